@@ -10,7 +10,7 @@ class BuildWithMain(build_py):
     def run(self):
         super().run()
         if not self.editable_mode:
-            copy = Path(self.build_lib, "ecgcart", "targets", "onboard", "main.py")
+            copy = Path(self.build_lib, "ecgcart", "mpy", "onboard", "main.py")
             self.copy_file("firmware/main.py", str(copy))
 
 

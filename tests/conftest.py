@@ -1,8 +1,11 @@
+import ast
 import os
 import signal
 from pathlib import Path
 
 import pytest
+
+from ecgcart import mpy
 
 
 def pytest_configure():
@@ -20,6 +23,39 @@ def data():
     if not Path(folder).is_dir():
         pytest.fail(f"ECGCART_DATA names {folder}, which is not a folder")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def need():
+    """Skips, and says why, when a target or its backend is not set up."""
+
+    def check(target, backend=None):
+        if reason := mpy.missing(target, backend):
+            pytest.skip(reason)
+
+    return check
+
+
+@pytest.fixture(params=["micropython", "cortex-m"])
+def target(request, need):
+    need(request.param)
+    return request.param
+
+
+@pytest.fixture
+def emulate(need):
+    """Runs a script on the emulator, and returns what it printed as a Python value."""
+
+    def run(script, backend=None, **options):
+        need("cortex-m", backend)
+        return ast.literal_eval(mpy.run(script, "cortex-m", backend, **options).console)
+
+    return run
+
+
+@pytest.fixture
+def emulator(need):
+    need("cortex-m")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -22,11 +22,12 @@ from types import FrameType
 import numpy as np
 
 import ecgcart
-from ecgcart import reference, synth
+from ecgcart import synth
 from ecgcart.readers import open_recording
 from ecgcart.recording import Signal
 from ecgcart.synth import files
-from ecgcart.verification.trial import prepare
+from ecgcart.verify import reference
+from ecgcart.verify.evidence import prepare
 from ecgcore.layout import FS_HZ, LANES, LEAD_NAMES
 
 LEADS = LEAD_NAMES[:LANES]
@@ -42,9 +43,9 @@ STAGES = {
     "align and accept": ("ecgcore.beats",),
     "average": ("ecgcore.averager",),
     "measure": ("ecgcore.measurer",),
-    "trend and verdicts": ("ecgcore.review", "ecgcore.history"),
+    "trend and verdicts": ("ecgcore.end_of_test", "ecgcore.history"),
     "the core's loop": ("ecgcore.core",),
-    "result and figures": ("ecgcart.collect",),
+    "result and figures": ("ecgcart.analysis.collector",),
 }
 
 Job = Callable[[], object]

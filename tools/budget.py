@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import budget_app
 from budget_app import Figure
-from ecgcart import InputError, frames, stream, synth, targets
+from ecgcart import InputError, frames, mpy, synth
+from ecgcart.analysis import playback
 from ecgcore.settings import PROFILE_NAMES, Settings
 from footprint import Memory, Timing, time_core, weigh_core
 
@@ -32,12 +33,12 @@ class Run:
     memory: Memory
 
 
-def exercise_steps(quick: bool) -> list[stream.Step]:
+def exercise_steps(quick: bool) -> list[playback.Step]:
     recording = synth.exercise_test(**TEST, **(QUICK if quick else {})).recording
-    return list(stream.steps(recording, frames.plan(recording)))
+    return list(playback.steps(recording, frames.plan(recording)))
 
 
-def measure(steps: list[stream.Step], backend: str, profile: str, arch: str) -> Run:
+def measure(steps: list[playback.Step], backend: str, profile: str, arch: str) -> Run:
     settings = Settings(PROFILE_NAMES.index(profile))
     timing = time_core(steps, settings, backend, arch)
     return Run(backend, profile, timing, weigh_core(settings, backend, arch))
@@ -136,7 +137,7 @@ def parse_arguments() -> argparse.Namespace:
         "--backend", nargs="+", choices=FRAME_INSTRUCTIONS, default=["native", "viper"]
     )
     parser.add_argument("--profile", nargs="+", choices=PROFILE_NAMES, default=PROFILE_NAMES)
-    parser.add_argument("--arch", choices=targets.NATIVE_ARCHS, default="armv7m")
+    parser.add_argument("--arch", choices=mpy.NATIVE_ARCHS, default="armv7m")
     parser.add_argument("--functions", type=int, default=FUNCTIONS_SHOWN, help="how many to list")
     return parser.parse_args()
 

@@ -4,10 +4,10 @@ from functools import partial
 from pathlib import Path
 
 from ecgboard.protocol import LONGEST_TEST_FRAMES
-from ecgcart import frames, synth, targets
-from ecgcart.device import runners
-from ecgcart.device.session import Session
-from ecgcart.device.virtual import Patient, VirtualBoard
+from ecgcart import frames, mpy, synth
+from ecgcart.board.session import Session
+from ecgcart.simulator import targets
+from ecgcart.simulator.virtual import Patient, VirtualBoard
 from ecgcore.layout import FS_HZ
 from ecgcore.settings import Settings
 from footprint import least_heap_kb
@@ -48,8 +48,8 @@ board = Bare()
 board.spi = board
 app = hardware.App(board, hardware.kernels)
 for profile in (0, 1, 0):
-    app.trial.configure(profile, 0xFF, 0xFF, -40, 40)
-    if app.trial.start(1, 0, 1):
+    app.test.configure(profile, 0xFF, 0xFF, -40, 40)
+    if app.test.start(1, 0, 1):
         raise MemoryError
 gc.collect()
 print(gc.mem_alloc())
@@ -59,7 +59,7 @@ Figure = tuple[str, int, int | None]  # label, value, and limit if there is one
 
 
 def weigh(backend: str) -> list[Figure]:
-    loaded = targets.run(LOAD, "cortex-m", backend, heap_kb=2 * HEAP_KB, arch=ARCH, counting=False)
+    loaded = mpy.run(LOAD, "cortex-m", backend, heap_kb=2 * HEAP_KB, arch=ARCH, counting=False)
     used = int(loaded.console)
     least_kb = least_heap_kb(LOAD, backend, used, ARCH)
     return [("heap in use, bytes", used, None), ("least heap, KB", least_kb, HEAP_KB)]
@@ -70,9 +70,9 @@ def time(backend: str) -> list[Figure]:
     recording = synth.exercise_test(**TEST).recording
     plan = frames.plan(recording)
     patient = Patient(recording, plan)
-    modules = [runners.BENCH, METER]
-    with targets.start(TIME, "cortex-m", backend, modules=modules, heap_kb=512, arch=ARCH) as job:
-        board = VirtualBoard(partial(runners.run_remotely, job), patient)
+    modules = [targets.MODEL, METER]
+    with mpy.start(TIME, "cortex-m", backend, modules=modules, heap_kb=512, arch=ARCH) as job:
+        board = VirtualBoard(partial(targets.run_remotely, job), patient)
         session = Session(board, plan.names, Settings())
         session.greet()
         session.start(patient.lead_in_frames, LONGEST_TEST_FRAMES, raw=True)
@@ -80,7 +80,7 @@ def time(backend: str) -> list[Figure]:
             pass
         thousands, turn, interrupt, stack = map(int, job.wait().split())
     if session.warnings():
-        raise targets.TargetError(session.warnings()[0])
+        raise mpy.TargetError(session.warnings()[0])
     count = patient.lead_in_frames + round(session.time_s * FS_HZ)
     return [
         ("instructions a frame", thousands * 1000 // count, FRAME_INSTRUCTIONS),

@@ -7,13 +7,13 @@ import shutil
 import sys
 from pathlib import Path
 
-from ecgcart import InputError, __version__, targets
+from ecgcart import InputError, __version__, mpy
 
 
 def write_package(folder: Path, backend: str, arch: str) -> int:
     """Returns the size of its files. `mip` picks no architecture, so each has its own package."""
     shutil.rmtree(folder, ignore_errors=True)
-    names = targets.build(folder, backend, arch)
+    names = mpy.build(folder, backend, arch)
     package = {"version": __version__, "urls": [[name, name] for name in names]}
     (folder / "package.json").write_text(json.dumps(package, indent=1) + "\n")
     return sum((folder / name).stat().st_size for name in names)
@@ -23,14 +23,14 @@ def build_all(out: Path) -> list[str]:
     """Returns the reasons for what could not be built."""
     skipped = set()
     for backend in ("viper", "native"):
-        for arch in targets.NATIVE_ARCHS:
+        for arch in mpy.NATIVE_ARCHS:
             folder = out / f"{backend}-{arch}"
-            if backend == "native" and (reason := targets.native_missing(arch)):
+            if backend == "native" and (reason := mpy.native_missing(arch)):
                 shutil.rmtree(folder, ignore_errors=True)
                 skipped.add(reason)
             else:
                 print(f"{folder}: {write_package(folder, backend, arch):,} bytes")
-    shutil.copy(targets.main_script(), out / "main.py")
+    shutil.copy(mpy.main_script(), out / "main.py")
     return sorted(skipped)
 
 

@@ -13,7 +13,7 @@ import venv
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ecgcart import targets
+from ecgcart import mpy
 from ecgcart.analysis import SLOW_BACKEND
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -107,12 +107,12 @@ def check_commands(sandbox: Sandbox, *, compiled: bool) -> None:
 
 def check_flash(sandbox: Sandbox) -> None:
     """The board is the checkout's emulator. The installed package sees only a serial port."""
-    if reason := targets.missing("cortex-m"):
+    if reason := mpy.missing("cortex-m"):
         if os.environ.get("ECGCART_NO_SKIP"):
             sys.exit(reason)
         print(f"skipped flash: {reason}")
         return
-    with targets.serial_board() as port:
+    with mpy.serial_board() as port:
         sandbox.run("ecgcart", "flash", "--port", port)
 
 

@@ -12,10 +12,10 @@ from types import ModuleType
 import numpy as np
 
 import ecgcore
-from ecgcart import targets
-from ecgcart.stream import Step
-from ecgcart.targets.building import CORE, library
-from ecgcart.targets.replaying import PLAYER, encode, in_hops
+from ecgcart import mpy
+from ecgcart.analysis.playback import Step
+from ecgcart.mpy.building import CORE, library
+from ecgcart.mpy.replaying import PLAYER, encode, in_hops
 from ecgcore import kernels
 from ecgcore.settings import Settings
 
@@ -92,7 +92,7 @@ def time_core(
     """Plays the steps a hop at a time, with the heap locked and a listener that does nothing."""
     names = list(_functions())  # in the script either way: new names reorder MicroPython's caches
     script = PROFILE.format(settings=vars(settings), names=names, metered=len(names) * metered)
-    output = targets.run(
+    output = mpy.run(
         script,
         "cortex-m",
         backend,
@@ -114,24 +114,24 @@ def time_core(
 def weigh_core(settings: Settings, backend: str, arch: str) -> Memory:
     once, twice = (LOAD.format(settings=vars(settings), cores=cores) for cores in (1, 2))
     # The first Core imports its profile's code, so it takes a second to tell state from code.
-    sizes = targets.run(twice, "cortex-m", backend, heap_kb=AMPLE_HEAP_KB, arch=arch).console
+    sizes = mpy.run(twice, "cortex-m", backend, heap_kb=AMPLE_HEAP_KB, arch=arch).console
     bare, one, two = map(int, sizes.split())
     state = two - one
-    mpy = sum(len(code) for path, code in library(backend, arch).items() if path.startswith(CORE))
-    return Memory(one - bare - state, state, least_heap_kb(once, backend, one, arch), mpy)
+    files = sum(len(code) for path, code in library(backend, arch).items() if path.startswith(CORE))
+    return Memory(one - bare - state, state, least_heap_kb(once, backend, one, arch), files)
 
 
 def least_heap_kb(script: str, backend: str, used_bytes: int, arch: str | None = None) -> int:
     """The smallest heap in which a script runs, given what it ends up using in a larger one."""
     for heap_kb in range(used_bytes * GROSS_HEAP_PCT // 100 // 1024, AMPLE_HEAP_KB):
         try:
-            targets.run(script, "cortex-m", backend, heap_kb=heap_kb, arch=arch, counting=False)
-        except targets.TargetError as error:
+            mpy.run(script, "cortex-m", backend, heap_kb=heap_kb, arch=arch, counting=False)
+        except mpy.TargetError as error:
             if "MemoryError" not in str(error):
                 raise
         else:
             return heap_kb
-    raise targets.TargetError(f"the script does not fit in {AMPLE_HEAP_KB} KB")
+    raise mpy.TargetError(f"the script does not fit in {AMPLE_HEAP_KB} KB")
 
 
 def _functions() -> Iterator[tuple[str, str, bool]]:

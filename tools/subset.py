@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ecgcart.targets.folding import executed_children
+from ecgcart.mpy.folding import executed_children
 
 SMALL_INT_LIMIT = 1 << 30
 IMPORTS = {"array", "micropython"}

@@ -29,7 +29,7 @@ vectors: $(READY)
 	$(BIN)/python tools/vectors.py
 
 sanitize: $(READY)
-	$(BIN)/python tools/sanitize.py tests/core tests/target/test_signals.py
+	$(BIN)/python tools/sanitize.py tests/core --ignore tests/core/test_on_micropython.py
 
 wheel-check: $(READY)
 	$(BIN)/python tools/check_install.py wheel

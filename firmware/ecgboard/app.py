@@ -7,13 +7,13 @@ from ecgcore.settings import DEFAULT, RECOVERY, STAGE
 from . import protocol as wire
 from . import ring
 from .board import TICKS_MASK
+from .exercise_test import ExerciseTest
 from .fields import STATUS_FIELDS
 from .receiver import Receiver
 from .reporter import Reporter
 from .sampler import Sampler
 from .sender import Sender
 from .status import Status
-from .trial import Trial
 
 if TYPE_CHECKING:
     from ecgcore.port import Kernels
@@ -39,7 +39,7 @@ class App:
         self._receiver = Receiver()
         self._reporter = Reporter(self._sender)
         self._sampler = Sampler(board, kernels)
-        self.trial = Trial(board, kernels, self._sampler, self._reporter, status)
+        self.test = ExerciseTest(board, kernels, self._sampler, self._reporter, status)
         self._answered = -1  # the kind and sequence number of the last command
         self._outcome = 0
         self._conversion = 0
@@ -55,12 +55,12 @@ class App:
         phase = status.phase
         began_us = board.ticks_us()
         board.feed_watchdog()
-        busy = self.trial.advance()
+        busy = self.test.advance()
         self._watch_chip()
         busy |= self._listen()
         self._reporter.send_wave_part()
         if status.phase == wire.FINISHING and self._may_conclude():
-            self.trial.conclude()
+            self.test.conclude()
             busy = True
         if status.phase != phase or self._since(self._reported_us) >= _STATUS_US:
             self._report()
@@ -94,7 +94,7 @@ class App:
             self._heard_us = self._board.ticks_us()
         elif self._since(self._heard_us) >= _SILENT_US:
             status.fault = wire.CHIP_SILENT
-            self.trial.stop()
+            self.test.stop()
 
     def _may_conclude(self) -> bool:
         """The verdicts come faster than the link takes them, so they wait for a host that reads."""
@@ -136,7 +136,7 @@ class App:
         kind = command.kind
         first = command.word(0, 0)
         if kind == wire.SETTINGS:
-            return self.trial.configure(
+            return self.test.configure(
                 command.word(0, DEFAULT),
                 command.word(1, 0xFF),
                 command.word(2, 0xFF),
@@ -147,15 +147,15 @@ class App:
             lead_in_frames = command.word(1, _LEAD_IN_S * FS_HZ)
             return self._start(first, lead_in_frames, command.word(2, _LIMIT_S * FS_HZ))
         if kind == wire.MARK:
-            return self.trial.mark(first) if STAGE <= first <= RECOVERY else wire.INVALID
+            return self.test.mark(first) if STAGE <= first <= RECOVERY else wire.INVALID
         if kind == wire.HELLO:
             if self._reporter.summary is not None:
                 self._reporter.on_summary(self._reporter.summary)
             self._report()
         elif kind == wire.STOP:
-            self.trial.stop()
+            self.test.stop()
         elif kind == wire.RAW:
-            self.trial.sends_raw = first != 0
+            self.test.sends_raw = first != 0
         elif kind == wire.QUIT:
             self.running = False
         else:
@@ -172,6 +172,6 @@ class App:
             return wire.INVALID
         if self.status.fault:
             return wire.REFUSED
-        outcome = self.trial.start(test, lead_in_frames, limit_frames)
+        outcome = self.test.start(test, lead_in_frames, limit_frames)
         self._report()
         return outcome

@@ -11,6 +11,7 @@ no call does more than one slice of measuring for each hop.
 """
 
 from .beats import Beats
+from .end_of_test import Review
 from .history import History
 from .layout import (
     BEAT_CENTRE,
@@ -28,7 +29,6 @@ from .params.beats import LEAST_BEATS
 from .params.detection import RELEASE_FRAMES
 from .port import Buffer, Kernels
 from .records import Beat, Listener
-from .review import Review
 from .scratch import Scratch
 from .settings import Settings
 from .stream import Stream

@@ -17,7 +17,7 @@ from .st import measure_fixed_st
 from .traces import Traces
 
 if TYPE_CHECKING:
-    from . import default, thesis
+    from . import thesis
 
 _LIMB_LANES = const(3)
 _ALL_LANES = const(0xFF)
@@ -155,15 +155,15 @@ class Measurer:
             epoch.qt_sd_q4 = self._kernels.isqrt(variance(values, count))
 
 
-def _load_method(profile: int) -> "type[default.Method | thesis.Method]":
+def _load_method(profile: int) -> "type[t_end.Method | thesis.Method]":
     """A board has no memory to spare for the code of the other profile."""
     if profile == THESIS:
         from . import thesis
 
         return thesis.Method
-    from . import default
+    from . import t_end
 
-    return default.Method
+    return t_end.Method
 
 
 def _position_q4(after_centre_ms: int) -> int:

@@ -1,13 +1,13 @@
 """The shape and the peak of a T wave whose last limb is known."""
 
 from . import codes
-from .guide import Guide
-from .limbs import Limb
 from .numbers import divide, percent
 from .parabola import Parabola
 from .params import t_end as p
 from .port import Buffer, Kernels
 from .records import Lead
+from .t_guide import Guide
+from .t_slopes import Limb
 
 
 class Shape:

@@ -1,7 +1,6 @@
 """The QT-dispersion trend and its verdict (Özçakır 1998, chapter 4). Steps are those of 4.2.1."""
 
 from . import codes
-from .curve import Curve
 from .history import History
 from .layout import LANES, LEADS, MISSING, TREND_EPOCHS, TREND_FILLED, TREND_QT, TREND_REJECTED
 from .numbers import clamp, divide, percent
@@ -10,6 +9,7 @@ from .phases import Phases
 from .port import Kernels
 from .records import Summary, TrendPoint
 from .scratch import Scratch
+from .trend_fit import Curve
 
 
 class Trend:

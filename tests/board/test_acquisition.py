@@ -6,13 +6,13 @@ from array import array
 import numpy as np
 import pytest
 
-from board.benches import bench, played, resting
+from benches import bench, played, resting
 from ecgboard import cadence, ring
 from ecgboard.ads1298 import CHANNEL_OF_LANE
 from ecgboard.board import TICKS_MASK
-from ecgcart.device.bench import rig
-from ecgcart.device.live import ELECTRODES
-from ecgcart.device.runners import Step
+from ecgcart.board.live import ELECTRODES
+from ecgcart.simulator.model import rig
+from ecgcart.simulator.targets import Step
 from ecgcore.layout import LEAD_NAMES, NO_SAMPLE
 
 

@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 import wfdb
 
-from board.emulated import PICO, board, installed
 from ecgboard import protocol as wire
-from ecgcart import cli, targets
-from ecgcart.device import ports, repl
-from ecgcart.device.session import Session
+from ecgcart import cli, mpy
+from ecgcart.board import ports, repl
+from ecgcart.board.session import Session
 from ecgcore.layout import LEAD_NAMES
 from ecgcore.settings import Settings
+from emulated import PICO, board, installed
 
 pytestmark = pytest.mark.usefixtures("emulator")
 
@@ -30,7 +30,7 @@ PYBOARD_WIRING = "wire" + str((X["CS"], X["RESET"], X["DRDY"], 1, {}))
 
 
 def running(name, wiring):
-    files = installed(with_model=True) | {"main.py": targets.main_script().read_bytes()}
+    files = installed(with_model=True) | {"main.py": mpy.main_script().read_bytes()}
     return board(f"rename({name!r})\n{wiring}", files, heap_kb=300)
 
 

@@ -13,8 +13,8 @@ from ecgboard.receiver import Receiver
 from ecgboard.reporter import Reporter
 from ecgboard.sender import Sender
 from ecgboard.status import Status
-from ecgcart.device.link import LONGEST_MESSAGE, Decoder, Message, encode, section
-from ecgcart.device.records import Rebuilder
+from ecgcart.board.link import LONGEST_MESSAGE, Decoder, Message, encode, section
+from ecgcart.board.records import Rebuilder
 from ecgcore import codes, records
 
 SPEC = (Path(__file__).parents[2] / "docs" / "link.md").read_text(encoding="utf-8")

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ecgcart import backends, stream
-from ecgcart.collect import Collector
+from ecgcart.analysis import backends, playback
+from ecgcart.analysis.collector import Collector
 from ecgcore.core import Core
 from ecgcore.layout import EPOCH_WRAP, LEAD_NAMES
 from ecgcore.settings import DEFAULT, THESIS, Settings
@@ -20,7 +20,7 @@ FRAMES = render(BEATS, 24).round().astype(np.int32)
 def play(blocks, backend="c", **options):
     kernels, settings = backends.load(backend), Settings(**options)
     collector = Collector(LEAD_NAMES, settings)
-    stream.play(Core(kernels, settings, collector), kernels, blocks)
+    playback.play(Core(kernels, settings, collector), kernels, blocks)
     return collector.result("", 500, 0).to_dict()
 
 
@@ -57,7 +57,7 @@ def test_a_test_of_no_frames_ends_with_a_verdict():
 
 
 def test_the_lead_in_is_not_reported_however_long_it_is():
-    result = play([stream.LEARN, FRAMES, stream.REWIND, FRAMES[:5000]])
+    result = play([playback.LEARN, FRAMES, playback.REWIND, FRAMES[:5000]])
     assert (len(result["epochs"]), len(result["beats"])) == (1, 12)
 
 

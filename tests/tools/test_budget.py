@@ -2,14 +2,14 @@ import pytest
 
 import budget
 import budget_app
-from ecgcart import targets
+import signals
+from ecgcart import mpy
 from ecgcore.layout import BEAT_FRAMES, LANES, RING_FRAMES
 from ecgcore.settings import Settings
 from footprint import Memory, Timing, time_core, weigh_core
-from target import signals
 
 emulated = pytest.mark.skipif(
-    bool(targets.missing("cortex-m", "native")), reason=str(targets.missing("cortex-m", "native"))
+    bool(mpy.missing("cortex-m", "native")), reason=str(mpy.missing("cortex-m", "native"))
 )
 
 

@@ -4,14 +4,14 @@ import sys
 import pytest
 
 from build_firmware import write_package
-from ecgcart import targets
+from ecgcart import mpy
 
 
 def test_mip_installs_a_package_that_imports(tmp_path):
-    if reason := targets.missing("cortex-m", "native"):
+    if reason := mpy.missing("cortex-m", "native"):
         pytest.skip(reason)
     write_package(tmp_path / "native", "native", "armv6m")
-    with targets.serial_board() as port:
+    with mpy.serial_board() as port:
         command = [sys.executable, "-m", "mpremote", "connect", port]
         command += ["mip", "install", str(tmp_path / "native" / "package.json"), "+", "exec"]
         command += ["import ecgcore.core, ecgcore.kernels as k; print(k.BACKEND, k.isqrt(144))"]

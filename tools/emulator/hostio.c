@@ -1,5 +1,5 @@
 /* The module `hostio`: a script's data channel to the host, and its instruments.
- * Only `load` and `Meter` allocate. host/ecgcart/targets/onboard/hostio.py is its twin.
+ * Only `load` and `Meter` allocate. host/ecgcart/mpy/onboard/hostio.py is its twin.
  */
 
 #include "py/mperrno.h"

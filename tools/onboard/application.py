@@ -1,7 +1,7 @@
 """Meters the whole firmware on the emulator, for tools/budget_app.py."""
 
 import hostio
-from bench.rig import Rig, serve
+from model.rig import Rig, serve
 
 from ecgcore.port import TYPE_CHECKING
 

@@ -11,12 +11,14 @@ from typing import Any
 
 from ecgcore.settings import PROFILE_NAMES
 
-from .. import backends, batch, figures, methods, outputs, summary
-from ..analysis import analyze, make_settings
+from .. import figures, methods, outputs
+from ..analysis import analyze, backends, make_settings
 from ..errors import InputError
-from ..plain import printable
-from ..readers.arguments import add_input_arguments, input_options
+from ..escaping import printable
+from ..outputs import text_summary
 from ..readers.options import checked
+from . import batch
+from .input_flags import add_input_arguments, input_options
 
 # heading, key in the cohort's table
 COLUMNS = (
@@ -108,7 +110,7 @@ def _run_one(path: Path, args: argparse.Namespace, options: dict[str, Any]) -> i
     if args.json:
         sys.stdout.writelines(outputs.json_pieces(result.data))
     else:
-        print(summary.as_text(result.data))
+        print(text_summary.as_text(result.data))
     if args.out:
         print(f"results are in {args.out}", file=sys.stderr)
     return 0
@@ -187,7 +189,9 @@ def _as_table(rows: Sequence[dict[str, Any]]) -> str:
         "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
         for name, *cells in lines
     ]
-    return "\n".join([*text, "", "HR (bpm), QRS and QT (ms) are medians at rest.", summary.NOTICE])
+    return "\n".join(
+        [*text, "", "HR (bpm), QRS and QT (ms) are medians at rest.", text_summary.NOTICE]
+    )
 
 
 def _cell(value: object) -> str:

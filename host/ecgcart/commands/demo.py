@@ -6,8 +6,9 @@ from pathlib import Path
 
 from ecgcore.settings import PROFILE_NAMES
 
-from .. import outputs, summary
+from .. import outputs
 from ..analysis import analyze
+from ..outputs import text_summary
 from ..synth import Plan, synthesise
 
 PLAN = Plan(seed=2, dispersion_ms=80, st_depression_uv=220, ectopics_per_min=2, noise_uv=15)
@@ -31,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     for warning in result.data["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     outputs.write(result, args.out, report=True)
-    print(summary.as_text(result.data))
+    print(text_summary.as_text(result.data))
     print(
         f"\nThe test was made with {PLAN.dispersion_ms:g} ms of QT dispersion and "
         f"{PLAN.st_depression_uv:g} µV of ST depression in late exercise.\n"

@@ -3,8 +3,8 @@
 import argparse
 from functools import partial
 
-from ..device import flashing, ports, repl
-from ..device.faults import BoardError, failed
+from ..board import flashing, ports, repl
+from ..board.faults import BoardError, failed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,12 +10,13 @@ from ecgboard import protocol as wire
 from ecgcore.layout import FS_HZ, HOP_FRAMES, LEAD_NAMES
 
 from ..analysis import analyze, make_settings
-from ..device import console, ports, rawfile
-from ..device.faults import BoardError, failed
-from ..device.session import Session
+from ..board import ports, rawfile
+from ..board.faults import BoardError, failed
+from ..board.session import Session
 from ..errors import InputError
 from ..readers.markers import seconds
 from ..result import Result
+from . import live_test
 
 ALL_LANES = 0xFF
 
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the board ends the test by itself after this, in s or m:ss (default: an hour)",
     )
     add("--lead-in", default="10", metavar="T", help="time to learn before the test (default 10)")
-    console.add_shared_arguments(parser)
+    live_test.add_shared_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -50,17 +51,17 @@ def run(args: argparse.Namespace) -> int:
             session = Session(line, LEAD_NAMES, settings)
             if session.greet().phase != wire.IDLE:
                 print("warning: the board was in a test, which this one replaces", file=sys.stderr)
-            console.prepare(args, out)
+            live_test.prepare(args, out)
             with closing(rawfile.RawFile(out)) as raw:
                 session.on_frames, session.on_marker = raw.append, raw.mark
                 session.start(lead_in_frames // HOP_FRAMES * HOP_FRAMES, limit_frames, raw=True)
                 print(f"recording to {raw.header}; Ctrl-C ends the test", file=sys.stderr)
-                console.watch(session, args)
+                live_test.watch(session, args)
     except BoardError as error:
         return failed(error)
     if not raw.frames and not session.collector.epochs:
         return failed(f"nothing was recorded: {session.failure or 'ended in the lead-in'}")
-    console.deliver(_result(session, raw.header, args), args, out)
+    live_test.deliver(_result(session, raw.header, args), args, out)
     return 1 if session.failure else 0
 
 

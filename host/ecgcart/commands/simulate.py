@@ -10,21 +10,22 @@ from ecgboard.protocol import LONGEST_TEST_FRAMES
 
 from .. import frames, outputs
 from ..analysis import make_settings
-from ..device import console, runners, serving
-from ..device.faults import BoardError, failed
-from ..device.session import Session
-from ..device.virtual import Patient, VirtualBoard
+from ..board.faults import BoardError, failed
+from ..board.session import Session
 from ..errors import InputError
 from ..readers import open_recording
-from ..readers.arguments import add_input_arguments, input_options
 from ..recording import Recording
 from ..result import Result
+from ..simulator import serving, targets
+from ..simulator.virtual import Patient, VirtualBoard
+from . import live_test
+from .input_flags import add_input_arguments, input_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a recording")
-    add("--target", choices=runners.TARGETS, default="host", help="what runs the firmware")
+    add("--target", choices=targets.TARGETS, default="host", help="what runs the firmware")
     add("--backend", help="the core's kernels: c or python on the host; else viper, native, python")
     add(
         "--speed",
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--serve", action="store_true", help="be a board on a pseudo-terminal, for `record`")
     add("--out", type=Path, metavar="DIR", help="write result.json, the tables and the report here")
-    console.add_shared_arguments(parser)
+    live_test.add_shared_arguments(parser)
     add_input_arguments(parser)
 
 
@@ -46,8 +47,8 @@ def run(args: argparse.Namespace) -> int:
     settings = make_settings(args.profile, plan.lanes, plan.standard, bounds_ms)
     patient = Patient(recording, plan)
     speed = args.speed or (1.0 if args.serve or args.monitor else None)
-    with runners.start(args.target, args.backend) as runner:
-        console.prepare(args, args.out)
+    with targets.start(args.target, args.backend) as runner:
+        live_test.prepare(args, args.out)
         board = VirtualBoard(runner, patient, speed)
         if args.serve:
             return _serve(board)
@@ -55,10 +56,10 @@ def run(args: argparse.Namespace) -> int:
         try:
             session.greet()
             session.start(patient.lead_in_frames, LONGEST_TEST_FRAMES, raw=args.monitor)
-            console.watch(session, args)
+            live_test.watch(session, args)
         except BoardError as error:
             return failed(error)
-    console.deliver(result_of(session, recording), args, args.out)
+    live_test.deliver(result_of(session, recording), args, args.out)
     return 1 if session.failure else 0
 
 

@@ -17,14 +17,14 @@ from tqdm import tqdm
 
 from ecgcore.settings import PROFILE_NAMES
 
-from .. import batch
 from ..errors import InputError
 from ..outputs.files import staged
 from ..readers import open_recording
-from ..readers.arguments import add_input_arguments, input_options
 from ..readers.source import NotARecordingError
-from ..verification import baseline, builtin, checks, meter, render, runners
-from ..verification.trial import Evidence, Plan, Trial
+from ..verify import baseline, builtin, checks, meter, probed_runs, render
+from ..verify.evidence import Evidence, Plan, Trial
+from . import batch
+from .input_flags import add_input_arguments, input_options
 
 Source = Path | int  # a file, or the number of a built-in recording
 
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--backends",
         metavar="A,B",
-        help=f"some of {', '.join(runners.NAMES)} (default: all that are installed)",
+        help=f"some of {', '.join(probed_runs.NAMES)} (default: all that are installed)",
     )
     add("--profile", choices=PROFILE_NAMES, help="only this one (default: both)")
     add("--baseline", type=Path, metavar="FILE", help="fail on, and list, what has moved since")
@@ -76,8 +76,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _backends(asked: str | None) -> list[str]:
-    names = runners.NAMES if asked is None else [name.strip() for name in asked.split(",")]
-    reasons = {name: runners.missing(name) for name in names}
+    names = probed_runs.NAMES if asked is None else [name.strip() for name in asked.split(",")]
+    reasons = {name: probed_runs.missing(name) for name in names}
     for name, reason in reasons.items():
         if reason and asked is not None:
             raise InputError(f"backend {name!r}: {reason}")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ecgcore.layout import FS_HZ, LANES, NO_SAMPLE
 
 from .. import frames as framing
-from ..leads import LIMB
+from ..readers.leads import LIMB
 from ..recording import Recording
 from ..schema import EpochInfo, ResultInfo
 

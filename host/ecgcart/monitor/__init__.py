@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from importlib.util import find_spec
 
-from ..device.live import Live
+from ..board.live import Live
 from ..errors import InputError
 
 __all__ = ["require_screen", "watch"]

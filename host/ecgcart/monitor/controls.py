@@ -5,7 +5,7 @@ import time
 
 from ecgcore.settings import RECOVERY, STAGE
 
-from ..device.live import Live
+from ..board.live import Live
 
 ACTIONS = {"n": "Next stage", "r": "Recovery", "q": "End test"}
 MARKS = {"n": STAGE, "r": RECOVERY}

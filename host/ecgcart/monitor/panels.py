@@ -10,10 +10,10 @@ import pyqtgraph as pg
 from ecgcore.layout import FS_HZ
 from ecgcore.params.course import POSITIVE_MS
 
-from .. import words
-from ..collect import Collector
-from ..cycle import cycle_end_ms
-from ..device.live import Live
+from ..analysis.collector import Collector
+from ..board.live import Live
+from ..outputs import formatting
+from ..outputs.beat_span import cycle_end_ms
 from .status import current_epoch, lowest_st
 from .strip import SPAN_S, Strip
 
@@ -108,12 +108,12 @@ class Averages:
         rest = max((k for k in averages if epochs[k]["end_s"] <= rest_end_s), default=None)
         _draw_beats(self.resting, live.collector, rest)
         _draw_beats(self.current, live.collector, index)
-        span = "" if index is None else f" of {words.span(epochs[index])}"
+        span = "" if index is None else f" of {formatting.span(epochs[index])}"
         key = "" if rest is None else "; rest in grey"
         self._plot.setTitle(f"Average beats{span}, with QT in ms{key}", color=FAINT)
         for name, label in self.sheet.labels.items():
             qt_ms = None if index is None else epochs[index]["leads"][name]["qt_ms"]
-            label.setText(f"{name}  {words.number(qt_ms)}")
+            label.setText(f"{name}  {formatting.number(qt_ms)}")
 
 
 class Trends:

@@ -6,8 +6,8 @@ from typing import Any
 import pyqtgraph as pg
 from pyqtgraph.Qt import QtCore, QtGui, QtWidgets
 
-from ..device.live import Live
-from ..summary import NOTICE
+from ..board.live import Live
+from ..outputs.text_summary import NOTICE
 from .controls import ACTIONS, Controls
 from .panels import ALARM, FAINT, TEXT, TRACE, Averages, Leads, Trends
 from .status import current_epoch, status_of

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .. import words
-from ..device.live import Live
+from ..board.live import Live
+from ..outputs import formatting
 from ..schema import EpochInfo
 
 RATE_BEATS = 9  # the rate is the mean over the eight intervals between them
@@ -29,9 +29,9 @@ class Status:
 
 def status_of(live: Live) -> Status:
     return Status(
-        words.clock(int(live.time_s)),
+        formatting.clock(int(live.time_s)),
         NOT_RUNNING.get(live.phase) or _stage(live),
-        f"{words.number(rate_bpm(live))} bpm",
+        f"{formatting.number(rate_bpm(live))} bpm",
         _measures(live),
         _faults(live),
     )
@@ -65,7 +65,7 @@ def _stage(live: Live) -> str:
     recovery = next((marker for marker in live.markers if marker.kind == "recovery"), None)
     name = "Recovery" if recovery else f"Stage {len(live.markers)}"
     since_s = live.time_s - (recovery or live.markers[-1]).time_s
-    return f"{name} ({words.clock(max(0, int(since_s)))})"
+    return f"{name} ({formatting.clock(max(0, int(since_s)))})"
 
 
 def _measures(live: Live) -> str:
@@ -73,14 +73,17 @@ def _measures(live: Live) -> str:
     if index is None:
         return ""
     epoch = live.collector.epochs[index]
-    parts = [f"QT {words.number(epoch['qt_ms'])}", f"QTd {words.number(epoch['qtd_ms'])} ms"]
+    parts = [
+        f"QT {formatting.number(epoch['qt_ms'])}",
+        f"QTd {formatting.number(epoch['qtd_ms'])} ms",
+    ]
     if lowest := lowest_st(epoch):
-        parts.append(f"ST {words.number(lowest[0], signed=True)} µV {lowest[1]}")
+        parts.append(f"ST {formatting.number(lowest[0], signed=True)} µV {lowest[1]}")
     return "  ".join(parts)
 
 
 def _faults(live: Live) -> str:
     faults = [f"LEAD OFF: {' '.join(live.electrodes_off)}"] if live.electrodes_off else []
     if live.lost_frames:
-        faults.append(f"{words.counted(live.lost_frames, 'sample')} lost")
+        faults.append(f"{formatting.counted(live.lost_frames, 'sample')} lost")
     return "; ".join(faults)

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from ..device.live import Live
-from ..plain import printable
+from ..board.live import Live
+from ..escaping import printable
 from .controls import ACTIONS, Controls
 from .status import status_of
 

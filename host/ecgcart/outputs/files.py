@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..plain import inert
+from ..escaping import inert
 
 Row = Mapping[str, Any]
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..plain import printable
+from ..escaping import printable
 from ..recording import Marker, Recording, Signal
 from . import files, plausibility
 from . import markers as marking

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ..errors import InputError
-from ..leads import Lead
 from ..recording import Recording, Signal
 from . import limits
 from .choosing import UnnamedLeadsError, choose
+from .leads import Lead
 from .options import Options
 from .source import SAME_RATE, Channel, Source
 from .units import uv_per

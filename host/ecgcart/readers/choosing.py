@@ -8,9 +8,9 @@ from itertools import compress
 from ecgcore.layout import LANES, LEAD_NAMES
 
 from ..errors import InputError
-from ..leads import CHEST, LIMB, Kind, Lead, identify
-from ..plain import printable
+from ..escaping import printable
 from ..schema import DISPLAY_ORDER
+from .leads import CHEST, LIMB, Kind, Lead, identify
 from .source import Channel
 from .units import uv_per
 

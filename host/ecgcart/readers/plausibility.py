@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..leads import LIMB
 from ..recording import Recording, Signal
+from .leads import LIMB
 
 PROBES = 5
 PROBE_S = 4.0

@@ -12,8 +12,8 @@ import jinja2
 
 from ecgcore.params import course
 
-from .. import words
 from ..errors import InputError
+from ..outputs import formatting
 from ..result import Result
 from . import beats, coverage, leads, loops, overview, tables, trend
 from .view import View
@@ -39,7 +39,11 @@ def render(result: Result) -> str:
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    pages.filters |= {"length_of": words.length, "number": words.number, "plain": words.plain}
+    pages.filters |= {
+        "length_of": formatting.length,
+        "number": formatting.number,
+        "plain": formatting.plain,
+    }
     return pages.get_template("report.html").render(
         data=result.data,
         view=view,

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import words
-from ..cycle import cycle_end_ms
+from ..outputs import formatting
+from ..outputs.beat_span import cycle_end_ms
 from ..reasons import explain
 from ..result import AverageBeat
 from ..schema import EpochInfo, LeadInfo
@@ -99,16 +99,16 @@ def _epoch(
                 "j": lead["qrs_end_ms"],
                 "t": lead["t_peak_ms"],
                 "tangent": made and np.round([made.vertex, made.touch, made.end], 1).tolist(),
-                "cells": _cells(lead, words.plain if view.has_trends else explain),
+                "cells": _cells(lead, formatting.plain if view.has_trends else explain),
                 "trusted": lead["in_dispersion"],
-                "reason": lead["reason"] and words.plain(lead["reason"]),
+                "reason": lead["reason"] and formatting.plain(lead["reason"]),
             }
         )
     return {
         "share": round(view.times[slot] / view.time(view.duration_s), 5),  # of the time axis
-        "title": f"{words.span(epoch)}, {_phase(view, epoch)}",
+        "title": f"{formatting.span(epoch)}, {_phase(view, epoch)}",
         "facts": _facts(epoch),
-        "reason": epoch["reason"] and words.why(epoch["reason"]),
+        "reason": epoch["reason"] and formatting.why(epoch["reason"]),
         "leads": leads,
     }
 
@@ -116,7 +116,7 @@ def _epoch(
 def _phase(view: View, epoch: EpochInfo) -> str:
     peak_s = view.summary["peak_s"]
     if epoch["phase"] == "recovery" and peak_s is not None:
-        return f"{words.clock(max(0, epoch['end_s'] - peak_s))} into recovery"
+        return f"{formatting.clock(max(0, epoch['end_s'] - peak_s))} into recovery"
     return f"exercise stage {epoch['stage']}" if epoch["stage"] else epoch["phase"]
 
 
@@ -127,8 +127,10 @@ def _facts(epoch: EpochInfo) -> str:
         "QT {} ms": epoch["qt_ms"],
         f"dispersion {{}} ms in {epoch['qtd_leads']} leads": epoch["qtd_ms"],
     }
-    known = [form.format(words.number(value)) for form, value in facts.items() if value is not None]
-    return " · ".join([*known, f"{words.counted(epoch['beats'], 'beat')} averaged"])
+    known = [
+        form.format(formatting.number(value)) for form, value in facts.items() if value is not None
+    ]
+    return " · ".join([*known, f"{formatting.counted(epoch['beats'], 'beat')} averaged"])
 
 
 def _cells(lead: LeadInfo, say: Callable[[str], str]) -> list[str]:
@@ -142,10 +144,10 @@ def _cells(lead: LeadInfo, say: Callable[[str], str]) -> list[str]:
     levels = lead["t_uv"], lead["st60_uv"], lead["st80_uv"]
     slope = lead["st_slope_uv_s"]
     return [
-        words.number(lead["qt_ms"]),
-        words.number(None if error_ms is None else math.ceil(error_ms)),
-        *(words.number(uv, signed=True) for uv in levels),
-        words.number(None if slope is None else slope / 1000, 1, signed=True),
-        (lead["t_shape"] or words.ABSENT).replace("_", "–"),
+        formatting.number(lead["qt_ms"]),
+        formatting.number(None if error_ms is None else math.ceil(error_ms)),
+        *(formatting.number(uv, signed=True) for uv in levels),
+        formatting.number(None if slope is None else slope / 1000, 1, signed=True),
+        (lead["t_shape"] or formatting.ABSENT).replace("_", "–"),
         "; ".join(remarks),
     ]

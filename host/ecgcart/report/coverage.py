@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import cycle
 
-from .. import words
+from ..outputs import formatting
 from .chart import Chart, literal, titled
 from .view import View
 
@@ -36,9 +36,11 @@ def legend(view: View) -> list[Entry]:
     counts = Counter(state for name in view.leads for state in _states(view, name))
     reasons = [state for state, _ in counts.most_common() if state not in MEASURED]
     looks = {state: look for state, look in MEASURED.items() if state in counts}
-    looks |= {r: (c, words.why(r)) for r, c in zip(reasons, cycle(REASON_COLOURS), strict=False)}
+    looks |= {
+        r: (c, formatting.why(r)) for r, c in zip(reasons, cycle(REASON_COLOURS), strict=False)
+    }
     return [
-        Entry(state, colour, meaning, words.share(counts[state], counts.total()))
+        Entry(state, colour, meaning, formatting.share(counts[state], counts.total()))
         for state, (colour, meaning) in looks.items()
     ]
 
@@ -58,7 +60,7 @@ def chart(view: View) -> Chart:
             "type": "heatmap",
             "x": [*(view.time(e["start_s"]) for e in view.epochs), view.time(view.duration_s)],
             "z": [[codes[state] for state in row] for row in states],
-            "text": [[words.plain(state) for state in row] for row in states],
+            "text": [[formatting.plain(state) for state in row] for row in states],
             "hovertemplate": "%{text}<extra></extra>",
             "colorscale": [
                 [(code + edge) / len(entries), entry.colour]

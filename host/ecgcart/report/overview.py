@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ecgcore.params.course import POSITIVE_FINDINGS, POSITIVE_MS
 
-from .. import summary, words
+from ..outputs import formatting, text_summary
 from . import tables
 from .tables import Row
 from .view import View
@@ -54,16 +54,18 @@ def key_figures(view: View) -> list[Row]:
     start_s, peak_s = view.summary["exercise_s"], view.summary["peak_s"]
     if start_s is not None and peak_s is not None:
         title = "Exercise time" if view.summary["phases_from"] == "markers" else "Exercise, about"
-        return [Row(title, words.clock(peak_s - start_s), "min"), *rows]
-    totals = summary.as_row(view.data)
-    medians = [Row(title, words.number(totals[key]), unit) for key, title, unit in RESTING_MEDIANS]
+        return [Row(title, formatting.clock(peak_s - start_s), "min"), *rows]
+    totals = text_summary.as_row(view.data)
+    medians = [
+        Row(title, formatting.number(totals[key]), unit) for key, title, unit in RESTING_MEDIANS
+    ]
     return [*medians, *rows]
 
 
 def quality(view: View) -> list[str]:
     """Sentences about the whole recording, whichever epochs are shown."""
     labels = Counter(beat["label"] for beat in view.data["beats"])
-    beats = words.counted(labels.total(), "beat")
+    beats = formatting.counted(labels.total(), "beat")
     sentences = [f"{beats}: {labels['ectopic']:,} ectopic, {labels['noisy']:,} noisy."]
     if view.epochs:
         sentences.append(_qt_yield(view))
@@ -84,8 +86,8 @@ def _qt_yield(view: View) -> str:
         )
     poor = [name for name in view.leads if trusted[name] < POOR_SHARE * len(epochs)]
     return (
-        f"QT was measured in {words.share(measured, len(cells))} of all leads and epochs, "
-        f"and trusted for the dispersion in {words.share(trusted.total(), len(cells))}"
+        f"QT was measured in {formatting.share(measured, len(cells))} of all leads and epochs, "
+        f"and trusted for the dispersion in {formatting.share(trusted.total(), len(cells))}"
         + (f"; less than half the time in {', '.join(poor)}." if poor else ".")
     )
 
@@ -93,10 +95,10 @@ def _qt_yield(view: View) -> str:
 def _dispersion_grounds(view: View) -> str:
     qtd = view.summary["qtd"]
     if qtd["reason"]:
-        return words.why(qtd["reason"])
+        return formatting.why(qtd["reason"])
     pairs = ", ".join("\u2060–\u2060".join(pair) for pair in qtd["pairs"])  # joined, to not wrap
     return (
-        f"{words.number(qtd['late_ms'], 1)} ms over the last third of exercise; "
+        f"{formatting.number(qtd['late_ms'], 1)} ms over the last third of exercise; "
         f"above {POSITIVE_MS} ms is positive. Widest pairs: {pairs}."
     )
 
@@ -104,8 +106,8 @@ def _dispersion_grounds(view: View) -> str:
 def _st_grounds(view: View) -> str:
     st = view.summary["st"]
     if st["reason"] or st["findings"] is None:
-        return words.why(st["reason"] or "")
+        return formatting.why(st["reason"] or "")
     return (
-        f"{words.counted(st['findings'], 'finding')} of ST depression at the ends of the stages "
+        f"{formatting.counted(st['findings'], 'finding')} of ST depression at the ends of the stages "
         f"and in recovery; {POSITIVE_FINDINGS} or more is positive."
     )

@@ -8,9 +8,9 @@ from typing import Any
 from ecgcore.layout import LEAD_NAMES
 from ecgcore.params.course import ST_LANES
 
-from .. import words
 from ..figures import REASONS, TITLES
 from ..figures.figure import Figure
+from ..outputs import formatting
 from ..schema import StLevel, StStageInfo
 from .loops import COSRT_LEADS
 from .view import View
@@ -33,7 +33,7 @@ class Row:
 
 def figure(name: str, found: Figure, title: str | None = None) -> Row:
     usual_title, unit, limit = TITLES[name]
-    value = words.number(found["value"], 1 if name == "duke_score" else DIGITS.get(unit, 0))
+    value = formatting.number(found["value"], 1 if name == "duke_score" else DIGITS.get(unit, 0))
     return Row(
         title or usual_title,
         value,
@@ -105,8 +105,12 @@ def _method_rows(found: dict[str, Any]) -> Iterator[Row]:
 
 def _method_row(title: str, value: float | None, reason: str | None, unit: str = "ms") -> Row:
     if value is None:
-        return Row(title, words.ABSENT, remark=words.sentence(words.plain(reason or "no_value")))
-    return Row(title, words.number(value, DIGITS.get(unit, 0)), unit)
+        return Row(
+            title,
+            formatting.ABSENT,
+            remark=formatting.sentence(formatting.plain(reason or "no_value")),
+        )
+    return Row(title, formatting.number(value, DIGITS.get(unit, 0)), unit)
 
 
 def _stage_title(stage: StStageInfo) -> str:
@@ -118,6 +122,6 @@ def _st_level(level: StLevel | None) -> list[str]:
     if level is None or level["mean_uv"] is None or level["slope_uv_s"] is None:
         return ["not measured"]
     return [
-        f"{words.number(level['mean_uv'], signed=True)} µV",
-        f"{words.number(level['slope_uv_s'] / 1000, 2, signed=True)} mV/s",
+        f"{formatting.number(level['mean_uv'], signed=True)} µV",
+        f"{formatting.number(level['slope_uv_s'] / 1000, 2, signed=True)} mV/s",
     ]

@@ -8,8 +8,8 @@ from zlib import crc32
 import numpy as np
 import pytest
 
-from ecgcart import backends
-from ecgcart.verification import meter
+from ecgcart.analysis import backends
+from ecgcart.verify import meter
 
 HEADER = Path(__file__).parents[3] / "csrc" / "kernels.h"
 PROTOTYPES = dict(re.findall(r"^\w+ (\w+)\(([^)]*)\);", HEADER.read_text(), re.MULTILINE))

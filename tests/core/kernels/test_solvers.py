@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from ecgcore.curve import Curve
 from ecgcore.layout import TREND_EPOCHS, TREND_QT
 from ecgcore.parabola import Parabola
 from ecgcore.params.course import LEAST_FIT_POINTS
+from ecgcore.trend_fit import Curve
 
 COUNTS = [count for count in range(7, 64, 2) if count % 3]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from ecgcart.reference.condition import resume, steps_of
+from ecgcart.verify.reference.condition import resume, steps_of
 from ecgcore.layout import (
     FS_HZ,
     HOP_HISTORY,

@@ -3,8 +3,9 @@ import os
 import numpy as np
 import pytest
 
-from ecgcart import backends, frames, synth
-from ecgcart.collect import Collector
+from ecgcart import frames, synth
+from ecgcart.analysis import backends
+from ecgcart.analysis.collector import Collector
 from ecgcart.recording import Marker
 from ecgcore.core import Core
 from ecgcore.layout import FS_HZ, LANES, NO_SAMPLE

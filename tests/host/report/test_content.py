@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import ecgcart
-from ecgcart import report, synth, words
+from ecgcart import report, synth
+from ecgcart.outputs import formatting
 from ecgcart.report import view
 from ecgcart.result import Result
 
@@ -75,7 +76,7 @@ def test_the_map_says_why_a_lead_was_not_measured(exercise):
     rows = payload(html)["charts"]["coverage"]["data"][0]["text"]
     v3 = rows[exercise.data["record"]["leads"].index("V3")]
     assert (v3[5], v3[14], v3[25]) == ("measured", "no signal", "measured")
-    assert words.why("no_signal") in prose(html)
+    assert formatting.why("no_signal") in prose(html)
 
 
 def test_a_rejected_point_is_drawn_as_rejected(exercise):
@@ -107,7 +108,7 @@ def test_a_resting_record_gets_a_small_page_without_charts(resting):
     assert payload(html)["charts"] == {}
     assert len(html) < 100_000
     assert f"QT {resting.data['epochs'][0]['qt_ms']:.0f} ms" in prose(html)
-    assert f"No verdict on QT dispersion or ST. {words.why('no_exercise')}" in prose(html)
+    assert f"No verdict on QT dispersion or ST. {formatting.why('no_exercise')}" in prose(html)
 
 
 def test_a_long_rest_gets_trends_but_nothing_about_exercise():
@@ -150,14 +151,14 @@ def test_writing_a_report_imports_no_heavy_library():
 @pytest.mark.parametrize(
     ("said", "expected"),
     [
-        (words.number(None), "–"),
-        (words.number(-0.04, 1, signed=True), "0.0"),
-        (words.number(-12), "−12"),
-        (words.clock(3599.6), "1:00:00"),
-        (words.length(840), "14 min"),
-        (words.share(1, 1000), "<1%"),
-        (words.share(999, 1000), ">99%"),
-        (words.plain("no_qrs_bounds"), "no QRS bounds"),
+        (formatting.number(None), "–"),
+        (formatting.number(-0.04, 1, signed=True), "0.0"),
+        (formatting.number(-12), "−12"),
+        (formatting.clock(3599.6), "1:00:00"),
+        (formatting.length(840), "14 min"),
+        (formatting.share(1, 1000), "<1%"),
+        (formatting.share(999, 1000), ">99%"),
+        (formatting.plain("no_qrs_bounds"), "no QRS bounds"),
     ],
 )
 def test_wording(said, expected):

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ...leads import Kind, identify
+from ..leads import Kind, identify
 from ..units import split_label, uv_per
 from . import cells
 from .clock import is_time_label

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...leads import Kind, identify
 from ...recording import Signal
+from ..leads import Kind, identify
 from ..source import SAME_RATE, Channel, Source
 from .clock import Clock, is_time_label, looks_like_clock, read_clock
 from .heading import Heading

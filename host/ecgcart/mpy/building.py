@@ -1,0 +1,60 @@
+"""The firmware as the files of a board's /lib."""
+
+import os
+from collections.abc import Iterable
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from ..errors import InputError
+from .bytecode import compile_source, read_sources
+from .folding import Folder
+from .natmod import native_kernels
+from .toolchain import CHECKOUT, ONBOARD, write_files
+
+PACKAGES = ("ecgcore", "ecgboard")
+CORE = "ecgcore/"
+KERNELS = "ecgcore/kernels/"
+BACKENDS = ("viper", "native", "python")
+
+
+def library(backend: str, arch: str, modules: Iterable[Path] = ()) -> dict[str, bytes]:
+    """The firmware's packages and any other `modules`, compiled, by path under /lib."""
+    if backend not in BACKENDS:
+        raise InputError(f"unknown backend {backend!r}: choose from {', '.join(BACKENDS)}")
+    viper_arch = None if backend == "python" or arch == "x64" else arch
+    others = read_sources(modules)
+    firmware = _folded_firmware()
+    if backend == "native":
+        firmware = {path: text for path, text in firmware.items() if not path.startswith(KERNELS)}
+    debugging = bool(os.environ.get("ECGCART_LINE_NUMBERS"))
+    files = {
+        path.removesuffix(".py") + ".mpy": compile_source(
+            text, path, viper_arch, lines=debugging or path in others
+        )
+        for path, text in (firmware | others).items()
+    }
+    if backend == "native":
+        files["ecgcore/kernels.mpy"] = native_kernels(arch)
+    return files
+
+
+def build(folder: Path, backend: str, arch: str) -> list[str]:
+    """Writes the firmware's packages under `folder`, and returns their files' relative paths."""
+    files = library(backend, arch)
+    write_files(folder, files)
+    return sorted(files)
+
+
+def main_script() -> Path:
+    """The board's main.py. A wheel carries a copy."""
+    packaged = ONBOARD / "main.py"
+    return packaged if packaged.exists() else CHECKOUT / "firmware" / "main.py"
+
+
+@cache
+def _folded_firmware() -> dict[str, str]:
+    specs = (find_spec(name) for name in PACKAGES)
+    sources = read_sources(Path(spec.origin).parent for spec in specs if spec and spec.origin)
+    folder = Folder(sources)
+    return {path: folder.fold(path) for path in sources}

@@ -1,0 +1,1 @@
+"""A board without hardware: the model of the chip, the targets that run it, and its port."""

@@ -1,0 +1,23 @@
+"""How a report says where something is."""
+
+from collections.abc import Sequence
+
+from ecgcore.layout import FS_HZ
+
+from ..escaping import printable
+
+Names = Sequence[str | None]  # of the core's twelve leads
+
+
+def sample(frame: int, take: int = 1) -> str:
+    return f"{'' if take else 'lead-in '}sample {frame} ({frame / FS_HZ:.3f} s)"
+
+
+def epoch(index: int) -> str:
+    """The lead-in's average is epoch −1."""
+    return f"epoch {index}" if index >= 0 else "the lead-in's average"
+
+
+def lead(names: Names, index: int) -> str:
+    name = names[index]
+    return f"lead {printable(name)}" if name else f"unused lead {index}"

@@ -1,0 +1,68 @@
+"""Measures the average beats of a test in turn, by the profile's method."""
+
+from dataclasses import replace
+from statistics import median, stdev
+
+import numpy as np
+
+from ecgcore import codes
+from ecgcore.layout import BEAT_CENTRE, LANES, MISSING
+from ecgcore.params.course import QRS_WIDENING_FRAMES
+from ecgcore.settings import THESIS, Settings
+
+from . import angle, qrs, t_end, thesis
+from .numbers import FRAME_MS
+from .records import Average, Bounds, Epoch, Lead, Qrs
+from .st import measure_fixed_st
+from .traces import above_pq, traces
+
+ALL_LANES = (1 << LANES) - 1
+
+
+class Measurer:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._method = thesis.Method() if settings.profile == THESIS else t_end.Method()
+        self._at_rest: Bounds | None = None
+        self._usual_width = qrs.UsualWidth()
+
+    def find_qrs(self, average: Average) -> Qrs:
+        found = qrs.find(average, self._settings, self._usual_width)
+        if self._settings.profile == THESIS:
+            return replace(found, own=thesis.own_bounds(average))
+        return found
+
+    def measure(self, average: Average, found: Qrs) -> Epoch:
+        if not (bounds := found.bounds):
+            why = codes.NO_QRS_BOUNDS if found.sound.any() else max(found.reasons)
+            return Epoch([Lead(it or why, it or why) for it in found.reasons], average.rr, why)
+        epoch = Epoch([Lead(reason, reason) for reason in found.reasons], average.rr)
+        self._measure_fixed_st(epoch, average, bounds)
+        self._method.measure(epoch, average, found, bounds)
+
+        qts = [float(lead.qt) for lead in epoch.leads if lead.trusted]
+        if len(qts) > 1:
+            epoch.qtd, epoch.qt_sd = max(qts) - min(qts), stdev(qts)
+        if qts and np.isnan(epoch.qt):
+            epoch.qt = median(qts)
+        if np.isnan(epoch.qt):
+            epoch.reason = codes.NO_LEAD_MEASURED
+        elif found.sound.all() and self._settings.standard == ALL_LANES:
+            epoch.cosine = angle.cosine(average.wave, bounds, epoch.qt)
+        return epoch
+
+    def _measure_fixed_st(self, epoch: Epoch, average: Average, bounds: Bounds) -> None:
+        """With the first QRS bounds of the test, or those that were given."""
+        settings = self._settings
+        self._at_rest = self._at_rest or bounds
+        level = _position(settings.qrs_onset_ms, self._at_rest.level)
+        j = _position(settings.qrs_end_ms, self._at_rest.j)
+        if settings.qrs_end_ms == MISSING and bounds.j - j > QRS_WIDENING_FRAMES:
+            return
+        for trace, lead in zip(traces(average.wave), epoch.leads, strict=True):
+            if not lead.reason:
+                measure_fixed_st(above_pq(trace, level), j, lead)
+
+
+def _position(given_ms: int, found: float) -> float:
+    return found if given_ms == MISSING else BEAT_CENTRE + given_ms / FRAME_MS

@@ -1,0 +1,182 @@
+"""Phases, the trend and both verdicts, from epochs that are given outright."""
+
+from array import array
+from copy import deepcopy
+
+import numpy as np
+import pytest
+
+from ecgcore import codes, kernels
+from ecgcore.end_of_test import Review
+from ecgcore.history import History
+from ecgcore.layout import LEADS, MISSING, TREND_EPOCHS
+from ecgcore.records import Epoch, Listener
+from ecgcore.scratch import Scratch
+from ecgcore.settings import RECOVERY, STAGE
+
+BPM = np.r_[np.full(6, 70), np.linspace(78, 160, 54), np.linspace(150, 90, 32)]
+V2, V5 = 3, 6
+
+
+class Records(Listener):
+    def __init__(self):
+        self.points, self.stages = [], []
+
+    def on_trend(self, point):
+        self.points.append(deepcopy(point))
+
+    def on_stage(self, stage):
+        self.stages.append(deepcopy(stage))
+
+    def on_summary(self, summary):
+        self.summary = summary
+
+
+def course_ms(bpm=BPM):
+    return np.tile(400 - 1.4 * (bpm[:, None] - 70), LEADS)
+
+
+def review(qt_ms=None, bpm=BPM, markers=(), st_uv=0, slope_uv_s=1000):
+    """NaN in `qt_ms` (epochs x leads) or `st_uv` (by epoch, or epochs x leads) is not measured."""
+    qt_ms = course_ms(bpm) if qt_ms is None else qt_ms
+    st_uv = np.broadcast_to(np.transpose(st_uv), qt_ms.T.shape).T
+    history = History(kernels, 0xFF)
+    job = Review(kernels, Scratch(kernels), history)
+    for index, kind in markers:
+        job.phases.mark(kind, index)
+    epoch = Epoch(array("H"))
+    for rate, qts, sts in zip(bpm, qt_ms, st_uv, strict=True):
+        epoch.rr_q4 = round(480_000 / rate) if rate else MISSING
+        for lead, qt, st in zip(epoch.leads, qts, sts, strict=True):
+            lead.trusted = int(np.isfinite(qt))
+            lead.qt_q4 = round(8 * qt) if lead.trusted else MISSING
+            lead.fixed_st_uv = round(st) if np.isfinite(st) else MISSING
+            lead.fixed_slope_uv_s = slope_uv_s
+        history.add(epoch)
+    records = Records()
+    while job.step(records):
+        pass
+    return records
+
+
+def qtd(records):
+    return codes.VERDICTS[records.summary.qtd_verdict], codes.REASONS[records.summary.qtd_reason]
+
+
+def st(records):
+    summary = records.summary
+    return codes.VERDICTS[summary.st_verdict], codes.REASONS[
+        summary.st_reason
+    ] or summary.st_findings
+
+
+def test_phases_from_the_heart_rate_ignore_one_wild_epoch():
+    bpm = BPM.copy()
+    bpm[30] = 200
+    summary = review(bpm=bpm).summary
+    assert (summary.exercise, summary.recovery, summary.marked) == (6, 60, 0)
+
+
+def test_markers_outrank_the_heart_rate():
+    records = review(markers=[(3, STAGE), (20, STAGE), (50, RECOVERY)])
+    assert (records.summary.exercise, records.summary.recovery, records.summary.marked) == (
+        3,
+        50,
+        1,
+    )
+    assert [(s.stage, s.index) for s in records.stages] == [
+        (0, 2), (1, 19), (2, 49), (-1, 55), (-3, 67), (-5, 79),
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize("markers", [(), [(6, STAGE)]])
+def test_stages_follow_the_bruce_table_unless_they_are_marked(markers):
+    assert [s.start for s in review(markers=markers).stages if s.stage > 0] == [6, 24, 42]
+
+
+@pytest.mark.parametrize(("apart_ms", "verdict"), [(49, "negative"), (51, "positive")])
+def test_the_verdict_turns_at_50_ms(apart_ms, verdict):
+    qt_ms = course_ms()
+    qt_ms[:, V5] += apart_ms
+    records = review(qt_ms)
+    assert qtd(records) == (verdict, None)
+    assert records.summary.qtd_late_q4 == 8 * apart_ms
+    assert all(V5 in divmod(pair, LEADS) for pair in records.summary.pairs)
+
+
+def test_the_trend_is_the_mean_of_the_five_widest_pairs_late_in_exercise():
+    qt_ms = course_ms() + np.arange(LEADS) ** 2 / 4
+    qt_ms[:6, V2] -= 90  # at rest, which does not choose the pairs
+    records = review(qt_ms)
+    assert [divmod(pair, LEADS) for pair in records.summary.pairs] == [(k, 11) for k in range(5)]
+    assert records.points[50].qtd_q4 / 8 == pytest.approx((121 - 6) / 4, abs=0.2)
+
+
+@pytest.mark.parametrize(("off", "rejected"), [(1.06, 0), (1.12, 1), (0.88, 1)])
+def test_a_value_over_8_percent_off_the_parabola_is_replaced(off, rejected):
+    qt_ms = course_ms()
+    true_ms = qt_ms[40, V2]
+    qt_ms[40, V2] *= off
+    point = review(qt_ms).points[40]
+    assert point.rejected == point.filled == rejected << V2
+    assert point.qt_q4[V2] / 8 == pytest.approx(true_ms if rejected else off * true_ms, abs=0.2)
+    assert point.fit_q4[V2] / 8 == pytest.approx(true_ms, abs=4)
+
+
+@pytest.mark.parametrize(
+    ("gap", "filled"), [((20, 27), True), ((20, 28), False), ((58, 62), False)]
+)
+def test_gaps_under_eight_are_filled_but_not_across_the_peak(gap, filled):
+    qt_ms = course_ms()
+    qt_ms[slice(*gap), V2] = np.nan
+    points = review(qt_ms).points[slice(*gap)]
+    assert {point.qt_q4[V2] != MISSING for point in points} == {filled}
+
+
+def test_a_phase_with_eight_values_is_thrown_out():
+    qt_ms = course_ms()
+    qt_ms[68:, V2] = qt_ms[69:, V5] = np.nan
+    assert review(qt_ms).points[62].rejected == 1 << V2
+
+
+def test_what_cannot_be_judged_says_why():
+    assert qtd(review(bpm=np.full(30, 70))) == ("indeterminate", "no_exercise")
+    assert qtd(review(bpm=np.zeros(30))) == ("indeterminate", "no_exercise")
+    assert qtd(review(markers=[(6, STAGE), (12, RECOVERY)])) == ("indeterminate", "too_little_data")
+    limbs_and_v1 = course_ms()
+    limbs_and_v1[45:, 3:8] = np.nan
+    assert qtd(review(limbs_and_v1)) == ("indeterminate", "too_few_leads")
+
+
+def test_a_test_longer_than_the_trend_is_judged_only_if_its_peak_is_held():
+    quiet = np.full(TREND_EPOCHS, 70)
+    early = review(bpm=np.r_[BPM, quiet])
+    assert qtd(early) == ("negative", None)
+    assert (early.summary.overflowed, len(early.points)) == (1, TREND_EPOCHS)
+    late = review(bpm=np.r_[quiet[:330], BPM])
+    assert qtd(late) == st(late) == ("indeterminate", "test_too_long")
+
+
+@pytest.mark.parametrize(
+    ("epochs", "st_uv", "slope_uv_s", "expected"),
+    [
+        ((50, 60), -75, 199, ("positive", 3)),
+        ((50, 60), -74, 199, ("negative", 0)),
+        ((50, 60), -199, 200, ("negative", 0)),
+        ((50, 60), -200, 200, ("positive", 3)),
+        ((50, 70), -200, 0, ("positive", 12)),
+        ((0, 24), -100, 0, ("negative", 0)),  # flat depression counts from stage 2
+        ((25, 38), -300, 0, ("negative", 0)),  # only the end of a stage is read
+    ],
+)
+def test_pryors_findings(epochs, st_uv, slope_uv_s, expected):
+    levels = np.zeros(len(BPM))
+    levels[slice(*epochs)] = st_uv
+    assert st(review(st_uv=levels, slope_uv_s=slope_uv_s)) == expected
+
+
+def test_two_st_leads_can_make_a_test_positive_but_cannot_clear_it():
+    levels = np.zeros((len(BPM), LEADS))
+    levels[:, V5] = np.nan
+    assert st(review(st_uv=levels)) == ("indeterminate", "too_few_leads")
+    assert st(review(st_uv=levels - 250))[0] == "positive"
