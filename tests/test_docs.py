@@ -12,6 +12,8 @@ from ecgcore import codes
 ROOT = Path(__file__).parents[1]
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 API = PAGES[ROOT / "docs/api.md"]
+MOST_PAGES = 10  # under docs/
+MOST_WORDS = 20_000  # with the README, as `wc -w` counts them
 
 
 def anchors(text):
@@ -39,3 +41,8 @@ def test_every_key_and_reason_of_the_result_is_described():
     keys = {key for it in vars(schema).values() if is_typeddict(it) for key in it.__annotations__}
     described = set(re.findall(r"\w+", " ".join(re.findall(r"`([\w.]+)`", API))))
     assert (keys | set(codes.REASONS[1:])) - described == set()
+
+
+def test_the_manual_is_short_enough_to_read():
+    assert len(list(ROOT.glob("docs/*.md"))) <= MOST_PAGES
+    assert sum(len(text.split()) for text in PAGES.values()) < MOST_WORDS
