@@ -15,7 +15,7 @@ import ecgcore
 from ecgcart import mpy
 from ecgcart.analysis.playback import Step
 from ecgcart.mpy.building import CORE, library
-from ecgcart.mpy.replaying import PLAYER, encode, in_hops
+from ecgcart.mpy.playing import PLAYER, encode, in_hops
 from ecgcore import kernels
 from ecgcore.settings import Settings
 

@@ -1,6 +1,5 @@
 """The core on MicroPython, with the heap locked, gives the host's records bit for bit."""
 
-import copy
 from dataclasses import replace
 from functools import cache
 
@@ -9,8 +8,19 @@ import pytest
 
 import signals
 from ecgcart import mpy
-from ecgcart.mpy.replaying import PLAYER
-from ecgcore.layout import EPOCH_FRAMES, EPOCH_WRAP, LANES, MISSING, NO_SAMPLE, TREND_EPOCHS
+from ecgcart.mpy.playing import PLAYER
+from ecgcart.verify import taps
+from ecgcart.verify.identity import first_difference
+from ecgcart.verify.probed_runs import record
+from ecgcore.layout import (
+    EPOCH_FRAMES,
+    EPOCH_WRAP,
+    LANES,
+    LEAD_NAMES,
+    MISSING,
+    NO_SAMPLE,
+    TREND_EPOCHS,
+)
 from ecgcore.settings import PROFILE_NAMES, Settings
 
 exercise = cache(signals.exercise)
@@ -32,10 +42,11 @@ def prove(need):
         need(target, backend)
         steps, masks = signal
         chosen = Settings(profile, **masks, **settings)
-        records = mpy.replay(steps, chosen, target, backend, arch=arch)
-        assert mpy.first_difference(records, mpy.replay(steps, chosen, "host")) is None
-        assert records[-1].kind == "Summary"
-        return lambda kind: [record.fields for record in records if record.kind == kind]
+        run = record(steps, chosen, target, backend, arch=arch)
+        assert first_difference(run, record(steps, chosen), LEAD_NAMES) is None
+        assert taps.NAMES[run.order[-1]] == "Summary"
+        assert len(run.tables["wave"]) == len(run.tables["Epoch"])
+        return lambda kind: list(run.tables[kind])
 
     return compare
 
@@ -115,15 +126,19 @@ Player().play(Leaky())
         mpy.run(script, target, modules=[PLAYER])
 
 
-def test_a_difference_is_named_and_a_record_is_restored():
-    records = mpy.replay(exercise(**SHORT)[0], Settings(), "host")
-    at, epoch = next((at, it) for at, it in enumerate(records) if it.kind == "Epoch")
-    assert epoch.restore().leads[3].qt_q4 == epoch.fields["leads"][3]["qt_q4"]
+def test_a_difference_is_named():
+    run = record(exercise(**SHORT)[0], Settings())
 
-    changed = copy.deepcopy(records)
-    changed[at].fields["leads"][3]["qt_q4"] += 1
-    assert f"record {at}, Epoch" in mpy.first_difference(records, changed)
-    assert "leads[3].qt_q4" in mpy.first_difference(records, changed)
-    changed[at] = replace(epoch, frame=0)
-    assert "frames_fed" in mpy.first_difference(records, changed)
-    assert "against nothing" in mpy.first_difference(records, records[:-1])
+    def against(order=run.order, **tables):
+        other = replace(run, tables=run.tables | tables, order=order)
+        return first_difference(run, other, LEAD_NAMES).text
+
+    epochs, waves = run.tables["Epoch"].copy(), run.tables["wave"].copy()
+    epochs["leads"]["qt_q4"][1, 3] += 1
+    assert against(Epoch=epochs).startswith("epoch 1, lead V2: leads.qt_q4 is")
+    epochs["now"][0] = 0
+    assert against(Epoch=epochs).startswith("epoch 0: now is")
+    waves["wave"][2, 7, 1] += 1
+    assert against(wave=waves).startswith("epoch 2, frame 7 of the beat, lead II: wave is")
+    assert "only the first has this Summary" in against(Summary=run.tables["Summary"][:0])
+    assert against(order=run.order[::-1]) == "row 0: Beat against Summary"

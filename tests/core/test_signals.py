@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import signals
-from ecgcart import mpy
+from ecgcart.verify.probed_runs import record
+from ecgcart.verify.taps import columns
 from ecgcore.settings import PROFILE_NAMES, Settings
 
 
@@ -12,8 +13,9 @@ from ecgcore.settings import PROFILE_NAMES, Settings
 @pytest.mark.parametrize("name", signals.EXTREMES)
 def test_records_do_not_depend_on_how_frames_are_split(name, profile):
     blocks, _ = signals.extreme(name)
-    split, whole = (
-        [record.fields for record in mpy.replay(steps, Settings(profile), "host")]
-        for steps in (blocks, [np.concatenate(blocks)])
-    )
-    assert split == whole
+    split, whole = (record(it, Settings(profile)) for it in (blocks, [np.concatenate(blocks)]))
+    assert split.order.tolist() == whole.order.tolist()
+    for tap, table in split.tables.items():
+        for field, column in columns(table).items():
+            if field != "now":  # the count of frames fed, which does depend on the split
+                assert np.array_equal(column, columns(whole.tables[tap])[field]), (tap, field)

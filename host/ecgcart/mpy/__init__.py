@@ -2,7 +2,6 @@
 
 from .building import build, main_script
 from .jobs import Job, Output, run, start
-from .replaying import Record, first_difference, replay
 from .serial import serial_board
 from .toolchain import NATIVE_ARCHS, TargetError, missing, native_missing
 
@@ -10,14 +9,11 @@ __all__ = [
     "NATIVE_ARCHS",
     "Job",
     "Output",
-    "Record",
     "TargetError",
     "build",
-    "first_difference",
     "main_script",
     "missing",
     "native_missing",
-    "replay",
     "run",
     "serial_board",
     "start",

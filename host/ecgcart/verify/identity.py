@@ -1,4 +1,4 @@
-"""Where two runs of the core first differ."""
+"""Finds the first place at which two captured runs of the core differ."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -21,7 +21,18 @@ class Difference:
 
 def first_difference(one: Taps, other: Taps, names: places.Names) -> Difference | None:
     """The earliest row that differs, and in it the earliest stage."""
-    return min((it for tap in NAMES for it in _differences(tap, one, other, names)), default=None)
+    found = min((it for tap in NAMES for it in _differences(tap, one, other, names)), default=None)
+    return found or _out_of_order(one, other)
+
+
+def _out_of_order(one: Taps, other: Taps) -> Difference | None:
+    """For two runs with equal rows, which may still have been sent in different orders."""
+    turns = np.flatnonzero(one.order != other.order)
+    if not len(turns):
+        return None
+    turn = int(turns[0])
+    ours, theirs = NAMES[one.order[turn]], NAMES[other.order[turn]]
+    return Difference(turn, -1, stage_of(ours), f"row {turn}: {ours} against {theirs}")
 
 
 def _differences(tap: str, one: Taps, other: Taps, names: places.Names) -> Iterator[Difference]:
@@ -54,7 +65,7 @@ def locate(
     if tap == "signal":
         frame = at[1] if shape[1:2] == (HOP_FRAMES,) else HOP_FRAMES - 1
         parts = [places.sample(row["now"] - HOP_FRAMES + frame, row["take"])]
-    elif tap in ("average", "bounds", "Epoch", "TrendPoint"):
+    elif tap in ("average", "bounds", "wave", "Epoch", "TrendPoint"):
         parts = [places.epoch(at[0] - int(np.count_nonzero(table["take"] == 0)))]
         parts += [f"frame {at[1]} of the beat"] if len(at) == 3 else []
     elif tap in ("detection", "fit", "template", "entry", "weights"):

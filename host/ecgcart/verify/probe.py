@@ -1,13 +1,15 @@
-"""Records what passes between the core's stages, without changing the core.
+"""Captures a run of the core, on CPython or on MicroPython, without changing the core.
 
-It runs on CPython and on MicroPython alike. Each tap is sent as one row of bytes: its number, the
-take (0 the lead-in, 1 the test), the frames taken so far, then its fields as `taps` lists them.
-Only this module knows the core's private names.
+`Recorder` captures the records that the core reports. `Probe` also captures what passes between its
+stages. A tap is one place where values are captured, and it sends one row of bytes each time: the
+tap's number, the take (0 the lead-in, 1 the test), the frames taken so far, then the fields that
+`taps` lists for it. Only this module knows the core's private names.
 """
 
 from array import array
 
 from ecgcore.layout import (
+    BEAT_FRAMES,
     HOP_FRAMES,
     HOP_TICKS,
     LANES,
@@ -24,26 +26,79 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-class Probe:
-    """Also the core's listener.
+class Recorder:
+    """A listener that allocates nothing once attached, so it can run with the heap locked.
 
-    `taps` numbers the taps, `fields` names those of each record, and `raw` gives a buffer's bytes.
+    `taps` numbers the taps, `fields` names those of each record, and `words` is the length of the
+    longest record's row. `write(buffer, size)` sends the first `size` bytes of a buffer.
     """
 
     def __init__(
         self,
-        kernels: "Any",
         taps: "tuple[str, ...]",
         fields: "dict[str, tuple[str, ...]]",
-        raw: "Callable[[Any], bytes]",
-        send: "Callable[[bytes], object]",
+        words: int,
+        write: "Callable[[Any, int], object]",
     ) -> None:
-        self._kernels = kernels
         self._taps = taps
         self._fields = fields
+        self._row = array("i", range(words))
+        self._write = write
+        self._take = 1  # the lead-in reports no records
+        self._frames = 0
+
+    def attach(self, core: "Any") -> None:
+        """`_wrap` is not used here, because its `*arguments` would allocate."""
+        self._core_feed, self._core_rewind = core.feed, core.rewind
+        core.feed, core.rewind = self._count_frames, self._count_from_zero
+
+    def on_record(self, record: object) -> None:
+        self._write(self._row, 4 * self._put(record, self._begin_row(type(record).__name__)))
+
+    on_beat = on_trend = on_stage = on_summary = on_record
+
+    def on_epoch(self, epoch: "Any") -> None:
+        self.on_record(epoch)
+        self._write(self._row, 4 * self._begin_row("wave"))
+        self._write(epoch.wave, 2 * BEAT_FRAMES * LANES)
+
+    def _count_frames(self, block: "Any", frames: int) -> None:
+        self._frames += frames
+        self._core_feed(block, frames)
+
+    def _count_from_zero(self) -> None:
+        self._core_rewind()
+        self._frames = 0
+
+    def _begin_row(self, tap: str) -> int:
+        """Write the words that start every row, and return how many they are."""
+        self._row[0] = self._taps.index(tap)
+        self._row[1] = self._take
+        self._row[2] = self._frames
+        return 3
+
+    def _put(self, value: "Any", at: int) -> int:
+        """Write an integer, a list or a record into the row, and return where it ends."""
+        if isinstance(value, int):
+            self._row[at] = value
+            return at + 1
+        if isinstance(value, list):
+            for item in value:
+                at = self._put(item, at)
+        else:
+            for name in self._fields[type(value).__name__]:
+                at = self._put(getattr(value, name), at)
+        return at
+
+
+class Probe(Recorder):
+    """Also taps each stage, which allocates. `raw` gives the bytes of a kernel's buffer."""
+
+    def __init__(self, kernels: "Any", raw: "Callable[[Any], bytes]", *recorder: "Any") -> None:
+        super().__init__(*recorder)
+        self._kernels = kernels
         self._raw = raw
-        self._send = send
-        self._take = self._frames = self._matched = 0
+        self._take = self._matched = 0
 
     def attach(self, core: "Any") -> None:
         beats = self._beats = core._beats
@@ -60,21 +115,14 @@ class Probe:
         _wrap(core._measurer, "begin", self._begin)
         _wrap(core._review._trend._curve, "fit", self._fit_curve)
 
-    def on_record(self, record: object) -> None:
-        self._emit(type(record).__name__, self._flatten(record))
-
-    on_beat = on_epoch = on_trend = on_stage = on_summary = on_record
-
-    def _flatten(self, value: "Any") -> list[int]:
-        if isinstance(value, int):
-            return [value]
-        if not isinstance(value, list):
-            value = [getattr(value, name) for name in self._fields[type(value).__name__]]
-        return [number for item in value for number in self._flatten(item)]
+    def on_epoch(self, epoch: "Any") -> None:
+        """The "average" tap has already sent the epoch's average beat."""
+        self.on_record(epoch)
 
     def _emit(self, tap: str, numbers: list[int], data: bytes = b"") -> None:
-        head = array("i", [self._taps.index(tap), self._take, self._frames])
-        self._send(bytes(head) + bytes(array("i", numbers)) + data)
+        head = self._row[: self._begin_row(tap)]
+        row = bytes(head) + bytes(array("i", numbers)) + data
+        self._write(row, len(row))
 
     def _bytes(self, *buffers: "Any") -> bytes:
         return b"".join([self._raw(buffer) for buffer in buffers])

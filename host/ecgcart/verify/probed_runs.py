@@ -1,17 +1,18 @@
-"""Runs the core, with the probe on it, on each backend."""
+"""Runs the core on any backend, and returns what a `Probe` or a `Recorder` captured."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from traceback import walk_tb
 from typing import Any
 
+from ecgcore.core import Core
 from ecgcore.settings import Settings
 
 from .. import mpy
 from ..analysis import backends
 from ..analysis.playback import Step, play
 from ..errors import InputError
-from ..mpy.replaying import PLAYER, encode
+from ..mpy.playing import PLAYER, encode, in_hops
 from . import probe, taps
 from .meter import Meter, stage_in
 from .taps import Taps
@@ -25,21 +26,22 @@ NAMES = ("python", "c", *ON_TARGETS)
 HEAP_KB = 2000  # the probe allocates
 FAULTS = (ArithmeticError, LookupError, TypeError, ValueError)
 
+LAYOUT = (taps.NAMES, taps.FIELDS, taps.RECORD_WORDS)  # a listener's first arguments
+MODULES = (PLAYER, Path(probe.__file__))
+
 SCRIPT = """
 import hostio
 from ecgcore import kernels
 from ecgcore.core import Core
 from ecgcore.settings import Settings
 from player import Player
-from probe import Probe
+from probe import Probe, Recorder
 
-probe = Probe(kernels, {taps}, {fields}, bytes, lambda row: hostio.write(row, len(row)))
-core = Core(kernels, Settings(**{settings}), probe)
-probe.attach(core)
-player = Player()
-while hostio.readinto(player.header):
-    player.obey(core, player.header[0], player.header[1])
-player.finish(core)
+arguments = {layout} + (hostio.write,)
+listener = Probe(kernels, bytes, *arguments) if {probed} else Recorder(*arguments)
+core = Core(kernels, Settings(**{settings}), listener)
+listener.attach(core)
+Player().play(core, locked=not {probed})
 """
 
 
@@ -65,13 +67,15 @@ def missing(backend: str) -> str | None:
 
 
 def run(backend: str, meter: Meter, steps: Sequence[Step], settings: Settings) -> Taps:
-    """On the host the metered copy runs: its decisions, and for `python` its kernels too."""
+    """Capture every stage.
+
+    On the host this runs `meter`'s copy of the core, and for `python` its copy of the kernels too.
+    """
     if backend in ON_TARGETS:
         return Taps.decode(_on_target(backend, steps, settings))
     kernels: Any = meter.kernels if backend == "python" else backends.load(backend)
-    raw = (lambda it: kernels.ffi.buffer(it)[:]) if hasattr(kernels, "ffi") else bytes
-    data = bytearray()
-    listener = probe.Probe(kernels, taps.NAMES, taps.FIELDS, raw, data.extend)
+    capture = _Capture(kernels)
+    listener = probe.Probe(kernels, capture.raw, *LAYOUT, capture.write)
     core = meter.core.Core(kernels, settings, listener)
     listener.attach(core)
     try:
@@ -80,18 +84,59 @@ def run(backend: str, meter: Meter, steps: Sequence[Step], settings: Settings) -
         frames = [frame for frame, _ in walk_tb(error.__traceback__)][::-1]
         message = f"{type(error).__name__} in {frames[0].f_code.co_name}: {error}"
         raise CrashError(stage_in(frames), message) from error
-    return Taps.decode(data)
+    return Taps.decode(capture.data)
+
+
+def record(
+    steps: Iterable[Step],
+    settings: Settings,
+    target: str = "host",
+    backend: str | None = None,
+    *,
+    arch: str | None = None,
+) -> Taps:
+    """Capture only the records. On MicroPython the heap is a Pico's, and is locked throughout.
+
+    `target` is one of `mpy`'s, or "host" with one of the backends of `analyze`.
+    """
+    if target != "host":
+        script = SCRIPT.format(layout=LAYOUT, probed=False, settings=vars(settings))
+        output = mpy.run(
+            script, target, backend, data=encode(steps), modules=MODULES, arch=arch, counting=False
+        )
+        return Taps.decode(output.data)
+    kernels: Any = backends.load(backend or backends.default())
+    capture = _Capture(kernels)
+    listener: Any = probe.Recorder(*LAYOUT, capture.write)
+    core = Core(kernels, settings, listener)
+    listener.attach(core)
+    play(core, kernels, in_hops(steps))  # as on MicroPython, so that the frame counts agree
+    return Taps.decode(capture.data)
+
+
+class _Capture:
+    """Collects a listener's rows on the host, where a buffer may be cffi's."""
+
+    def __init__(self, kernels: Any) -> None:
+        self.data = bytearray()
+        self._ffi = getattr(kernels, "ffi", None)
+
+    def raw(self, buffer: Any) -> bytes:
+        if self._ffi and isinstance(buffer, self._ffi.CData):
+            buffer = self._ffi.buffer(buffer)
+        return bytes(buffer)
+
+    def write(self, buffer: Any, size: int) -> None:
+        self.data += self.raw(buffer)[:size]
 
 
 def _on_target(backend: str, steps: Sequence[Step], settings: Settings) -> bytes:
-    script = SCRIPT.format(taps=taps.NAMES, fields=taps.FIELDS, settings=vars(settings))
-    modules = [PLAYER, Path(probe.__file__)]
     try:
         output = mpy.run(
-            script,
+            SCRIPT.format(layout=LAYOUT, probed=True, settings=vars(settings)),
             *ON_TARGETS[backend],
             data=encode(steps),
-            modules=modules,
+            modules=MODULES,
             heap_kb=HEAP_KB,
             counting=False,
         )

@@ -1,4 +1,4 @@
-"""The probe's rows as NumPy tables, one for each tap."""
+"""The layout of each row that `probe` captures, and its decoding into one NumPy table per tap."""
 
 from array import array
 from dataclasses import dataclass
@@ -88,10 +88,12 @@ _TAPS: dict[str, tuple[str, list[Any]]] = {
     "TrendPoint": ("trend", _point),
     "StStage": ("trend", _stage),
     "Summary": ("trend", _summary),
+    "wave": ("average", [("wave", "<u2", (BEAT_FRAMES, LANES))]),  # only from a `Recorder`
 }
 NAMES = tuple(_TAPS)
 RECORD_NAMES = tuple(name for name in NAMES if name in FIELDS)
 TYPES = {name: np.dtype(_ints("tap take now") + fields) for name, (_, fields) in _TAPS.items()}
+RECORD_WORDS = max(TYPES[name].itemsize for name in RECORD_NAMES) // 4
 
 _EPOCH_FIELD_STAGES = {
     "align": ("rr_",),

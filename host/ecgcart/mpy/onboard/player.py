@@ -1,7 +1,6 @@
-"""Drives the core from hostio with the heap locked, and sends back every record.
+"""Feeds the core from hostio, by default with the heap locked.
 
-In: a pair of int32 (step, frames) for each step, followed for FEED by one padded block.
-Out, as int32: for each record its kind and the frames fed so far, then its fields by `Sender.put`.
+Each step arrives as a pair of int32 (step, frames), followed for FEED by one padded block.
 """
 
 from array import array
@@ -14,12 +13,10 @@ from ecgcore.layout import HOP_FRAMES, LANES
 from ecgcore.port import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from typing import Any
-
     from ecgcore.core import Core
 
 _FEED = const(0)
-_LEARN = const(-1)  # as in ecgcart.stream; any other step is a marker
+_LEARN = const(-1)  # as in ecgcart.analysis.playback; any other step is a marker
 _REWIND = const(-2)
 
 
@@ -27,23 +24,23 @@ class Player:
     def __init__(self) -> None:
         self.header = array("i", (0, 0))
         self.block = array("i", range(HOP_FRAMES * LANES))
-        self.frames = 0
         if hasattr(micropython, "alloc_emergency_exception_buf"):
             micropython.alloc_emergency_exception_buf(256)  # so that a MemoryError has its line
 
-    def play(self, core: "Core") -> None:
-        micropython.heap_lock()
+    def play(self, core: "Core", locked: bool = True) -> None:
+        if locked:
+            micropython.heap_lock()
         try:
             while hostio.readinto(self.header):
                 self.obey(core, self.header[0], self.header[1])
             self.finish(core)
         finally:
-            micropython.heap_unlock()
+            if locked:
+                micropython.heap_unlock()
 
     def obey(self, core: "Core", step: int, frames: int) -> None:
         if step == _FEED:
             hostio.readinto(self.block)
-            self.frames += frames
             core.feed(self.block, frames)
         elif step == _LEARN:
             core.learn()
@@ -56,34 +53,3 @@ class Player:
         core.finish()
         while core.step():
             pass
-
-
-class Sender:
-    """A listener. `fields` has the names in each class of record, and `kinds` numbers them."""
-
-    def __init__(self, player: Player, kinds: "tuple[str, ...]", fields: "dict[str, Any]") -> None:
-        self.player = player
-        self.kinds = kinds
-        self.fields = fields
-        self.word = array("i", (0,))
-
-    def send(self, record: object) -> None:
-        self.put(self.kinds.index(type(record).__name__))
-        self.put(self.player.frames)
-        self.put(record)
-
-    on_beat = on_epoch = on_trend = on_stage = on_summary = send
-
-    def put(self, value: "Any") -> None:
-        if isinstance(value, int):
-            self.word[0] = value
-            hostio.write(self.word, 4)
-        elif isinstance(value, array):  # of uint16
-            self.put(len(value))
-            hostio.write(value, 2 * len(value))
-        elif isinstance(value, list):
-            for item in value:
-                self.put(item)
-        else:
-            for name in self.fields[type(value).__name__]:
-                self.put(getattr(value, name))
