@@ -1,4 +1,4 @@
-"""The signal as a WFDB record that is valid at every moment of its writing."""
+"""Saves a live signal as a WFDB record that stays readable if the recording is cut short."""
 
 import os
 from pathlib import Path
@@ -12,6 +12,7 @@ from .. import __version__
 from ..errors import InputError
 from ..frames import Block
 from ..outputs import write_csv
+from ..outputs.wfdb_header import header_text
 from ..readers.markers import SIDECAR
 from ..recording import Marker
 
@@ -65,18 +66,19 @@ class RawFile:
 
     def _commit(self) -> None:
         os.fsync(self._samples.fileno())
-        signed = (self._sums + 0x8000) % 0x10000 - 0x8000
-        lines = [
-            f"{NAME} {LANES} {FS_HZ} {self.frames}",
-            *(
-                f"{NAME}.dat 24 1000(0)/mV 24 0 {first} {checksum} 0 {lead}"
-                for first, checksum, lead in zip(self._firsts, signed, LEAD_NAMES, strict=False)
-            ),
-            f"# From an ADS1298, by ecgcart {__version__}",
-        ]
+        text = header_text(
+            NAME,
+            LEAD_NAMES[:LANES],
+            fs_hz=FS_HZ,
+            samples=self.frames,
+            bits=24,
+            firsts=self._firsts,
+            checksums=(self._sums + 0x8000) % 0x10000 - 0x8000,
+            comment=f"From an ADS1298, by ecgcart {__version__}",
+        )
         fresh = self.header.with_name(f".{NAME}.new")
         with fresh.open("w", encoding="ascii") as file:
-            file.write("\n".join(lines) + "\n")
+            file.write(text)
             file.flush()
             os.fsync(file.fileno())
         fresh.replace(self.header)

@@ -4,13 +4,10 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
 from itertools import count
-from multiprocessing import get_context
 from pathlib import Path
-from signal import SIG_DFL, SIGINT, signal
 from typing import Any
 
 from .. import outputs
@@ -21,6 +18,7 @@ from ..outputs import text_summary
 from ..readers import files
 from ..readers.options import Options
 from ..readers.source import NotARecordingError
+from .workers import in_parallel
 
 COHORT_TABLE = "summary.csv"
 COHORT_START = b"file,status,error,results,"
@@ -99,7 +97,7 @@ def run(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
     done = 0
     while done < len(tasks):
         try:
-            for outcome in _in_parallel(tasks[done:], jobs):
+            for outcome in in_parallel(perform, tasks[done:], jobs):
                 done += 1
                 yield outcome
         except BrokenProcessPool:  # a worker was killed, perhaps over another task than this one
@@ -107,20 +105,9 @@ def run(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
             done += 1
 
 
-def _in_parallel(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
-    # Ctrl-C ends a worker at once, and without a traceback.
-    pool = ProcessPoolExecutor(
-        min(jobs, len(tasks)), get_context("spawn"), initializer=signal, initargs=(SIGINT, SIG_DFL)
-    )
-    try:
-        yield from pool.map(perform, tasks)
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 def _alone(task: Task) -> Outcome:
     try:
-        (outcome,) = _in_parallel([task], 1)
+        (outcome,) = in_parallel(perform, [task], 1)
     except BrokenProcessPool:
         return Outcome(task, "failed", f"{printable(str(task.path))}: its process was killed")
     return outcome

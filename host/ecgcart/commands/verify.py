@@ -5,12 +5,8 @@ import io
 import json
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
 from functools import cache, partial
-from multiprocessing import get_context
 from pathlib import Path
-from signal import SIG_DFL, SIGINT, signal
 from typing import Any
 
 from tqdm import tqdm
@@ -25,6 +21,7 @@ from ..verify import baseline, builtin, checks, meter, probed_runs, render
 from ..verify.evidence import Evidence, Plan, Trial
 from . import batch
 from .input_flags import add_input_arguments, input_options
+from .workers import in_parallel
 
 Source = Path | int  # a file, or the number of a built-in recording
 
@@ -128,13 +125,8 @@ def _examine_all(
     sources: list[Source], options: dict[str, Any], plan: Plan, jobs: int
 ) -> Iterator[Evidence]:
     examine = partial(_examine, options=options, plan=plan)
-    with ExitStack() as stack:
-        results: Iterator[Evidence] = map(examine, sources)
-        if jobs > 1:
-            pool = ProcessPoolExecutor(jobs, get_context("spawn"), signal, (SIGINT, SIG_DFL))
-            stack.callback(pool.shutdown, cancel_futures=True)
-            results = pool.map(examine, sources)
-        yield from tqdm(results, total=len(sources), unit="file", disable=None, leave=False)
+    results = in_parallel(examine, sources, jobs) if jobs > 1 else map(examine, sources)
+    yield from tqdm(results, total=len(sources), unit="file", disable=None, leave=False)
 
 
 @cache

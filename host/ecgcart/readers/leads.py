@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from ecgcore.layout import LANES, LEAD_NAMES
+from ecgcore.traces import DERIVED_HALVES
+
+_HALVES = {"I": (2, 0), "II": (0, 2)} | dict(zip(LEAD_NAMES[LANES:], DERIVED_HALVES, strict=True))
 # Each limb lead as a sum of I and II (Einthoven and Goldberger), the better-conditioned first.
 LIMB = {
-    "I": (1.0, 0.0),
-    "II": (0.0, 1.0),
-    "III": (-1.0, 1.0),
-    "aVF": (-0.5, 1.0),
-    "aVL": (1.0, -0.5),
-    "aVR": (-0.5, -0.5),
+    name: (_HALVES[name][0] / 2, _HALVES[name][1] / 2)
+    for name in ("I", "II", "III", "aVF", "aVL", "aVR")
 }
 CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
 

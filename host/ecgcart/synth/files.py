@@ -1,4 +1,4 @@
-"""A synthetic test on disk: a WFDB record, its markers and the truth."""
+"""Writes a synthetic test to disk: a WFDB record, its markers and its true values."""
 
 import csv
 import re
@@ -8,10 +8,9 @@ import numpy as np
 
 from .. import __version__
 from ..errors import InputError
+from ..outputs.wfdb_header import header_text
 from . import SyntheticTest
 from .render import PAGE_SAMPLES
-
-STEPS_PER_MV = 1000
 
 
 def write(test: SyntheticTest, stem: Path) -> list[Path]:
@@ -34,14 +33,17 @@ def _write_record(test: SyntheticTest, stem: Path) -> list[Path]:
             steps = np.clip(steps, -32767, 32767).astype("<i2")
             sums += steps.sum(axis=0, dtype=np.int64)
             file.write(steps.tobytes())
-    firsts = np.rint(recording.read(0, 1)[0]).astype(int)
-    lines = [f"{stem.name} {len(recording.leads)} {recording.fs_hz:.10g} {recording.samples}"]
-    lines += [
-        f"{samples.name} 16 {STEPS_PER_MV}(0)/mV 16 0 {first} {checksum} 0 {lead}"
-        for lead, first, checksum in zip(recording.leads, firsts, sums % 65536, strict=True)
-    ]
-    lines.append(f"# Synthetic, from ecgcart {__version__}: {test.plan}")
-    header.write_text("\n".join(lines) + "\n", encoding="ascii")
+    text = header_text(
+        stem.name,
+        recording.leads,
+        fs_hz=recording.fs_hz,
+        samples=recording.samples,
+        bits=16,
+        firsts=np.rint(recording.read(0, 1)[0]).astype(int),
+        checksums=sums % 65536,
+        comment=f"Synthetic, from ecgcart {__version__}: {test.plan}",
+    )
+    header.write_text(text, encoding="ascii")
     return [header, samples]
 
 

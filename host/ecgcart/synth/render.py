@@ -1,4 +1,4 @@
-"""Samples: the beats laid on a time axis, with muscle noise, baseline wander and mains hum."""
+"""Renders synthetic beats as samples, with muscle noise, baseline wander and mains hum."""
 
 import math
 from collections.abc import Sequence
@@ -6,12 +6,15 @@ from functools import lru_cache
 
 import numpy as np
 
+from ecgcore.layout import LANES, LEAD_NAMES
+
+from ..readers.leads import LIMB
 from ..recording import Signal
 from .plan import Floats, Plan
 from .waves import ONSET_MS, Heart
 
-INDEPENDENT = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
-FROM_I_AND_II = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
+INDEPENDENT = LEAD_NAMES[:LANES]
+FROM_I_AND_II = {name: LIMB[name] for name in LEAD_NAMES[LANES:]}
 
 PAGE_SAMPLES = 5000  # each page has its own noise seed, so samples do not depend on how one reads
 BEAT_REACH_S = 1.0  # no wave lies further than this from its beat's time

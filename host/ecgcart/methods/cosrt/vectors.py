@@ -5,6 +5,7 @@ from scipy.ndimage import median_filter
 from scipy.signal import butter, sosfiltfilt
 
 from ecgcore.layout import FS_HZ
+from ecgcore.params.waves import KORS_PCT
 
 from ..signals import Mask, Signal, bridged, frames
 
@@ -20,13 +21,7 @@ INVERSE_DOWER = np.array(  # Edenbrandt and Pahlm 1988
         [0.022, 0.102, -0.229, -0.310, -0.246, -0.063, 0.055, 0.108],
     ]
 )
-KORS = np.array(  # Kors et al. 1990
-    [
-        [0.38, -0.07, -0.13, 0.05, -0.01, 0.14, 0.06, 0.54],
-        [-0.07, 0.93, 0.06, -0.02, -0.05, 0.06, -0.17, 0.13],
-        [0.11, -0.23, -0.43, -0.06, -0.14, -0.20, -0.11, 0.31],
-    ]
-)
+KORS = np.array(KORS_PCT) / 100  # Kors et al. 1990
 
 
 def conditioned(uv: Signal) -> Signal:
