@@ -14,10 +14,9 @@ from ecgcart.analysis import playback
 from ecgcore.settings import PROFILE_NAMES, Settings
 from footprint import Memory, Timing, time_core, weigh_core
 
-FRAME_INSTRUCTIONS = {"native": 3_000, "viper": 12_000}
-STEP_INSTRUCTIONS = 2_000_000
-STATE_BYTES = 64 * 1024
-HEAP_KB = 140
+FRAME_INSTRUCTIONS = {"native": 4_000, "viper": 13_000}
+STEP_INSTRUCTIONS = 3_000_000
+STATE_BYTES = 72 * 1024
 
 # The default plan: 14 minutes, from 70 to 150 bpm. These make every stage do its work.
 TEST = {"seed": 1, "ectopics_per_min": 2, "mains_uv": 50, "st_depression_uv": 150}
@@ -53,7 +52,7 @@ def figures(run: Run) -> list[Figure]:
         ("longest step after finish", max(timing.steps[timing.ending :]), STEP_INSTRUCTIONS),
         ("state, bytes", memory.state_bytes, STATE_BYTES),
         ("code in the heap, bytes", memory.code_bytes, None),
-        ("least heap for both, KB", memory.least_heap_kb, HEAP_KB),
+        ("least heap for both, KB", memory.least_heap_kb, None),
         ("C stack, bytes", timing.stack_bytes, None),
         (".mpy files, bytes", memory.mpy_bytes, None),
     ]

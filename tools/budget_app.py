@@ -15,7 +15,9 @@ from footprint import least_heap_kb
 METER = Path(__file__).parent / "onboard" / "application.py"
 
 ARCH = "armv6m"  # the Pico's build
-HEAP_KB = 200  # a Pico has 210 to 230, by release
+PICO_HEAP_BYTES = 246_144
+SPARE_HEAP_BYTES = 25 * 1024  # what the firmware must leave of it
+HEAP_KB = (PICO_HEAP_BYTES - SPARE_HEAP_BYTES) // 1024
 STACK_BYTES = 6 * 1024  # of a Pico's 7,936
 FRAME_INSTRUCTIONS = 25_000  # a tenth of the 250,000 cycles that a Pico has for each frame
 TURN_INSTRUCTIONS = 4_000_000  # a sixteenth of the cycles in which the ring fills

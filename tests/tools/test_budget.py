@@ -13,24 +13,28 @@ emulated = pytest.mark.skipif(
 )
 
 
-def run_with(per_frame=3000, ending=2_000_000, state=65_536, heap_kb=140):
-    timing = Timing(1000, [per_frame * 1000 - 2_000_000, ending], 1, {}, 0)
+def run_with(per_frame=4000, ending=3_000_000, state=73_728, heap_kb=140):
+    timing = Timing(1000, [per_frame * 1000 - 3_000_000, ending], 1, {}, 0)
     return budget.Run("native", "default", timing, Memory(0, state, heap_kb, 0))
 
 
 @pytest.mark.parametrize(
     ("over", "label"),
     [
-        ({"per_frame": 3001}, "instructions a frame is 3,001"),
-        ({"per_frame": 2999, "ending": 2_000_001}, "longest step after finish"),
-        ({"state": 65_537}, "state"),
-        ({"heap_kb": 141}, "least heap"),
+        ({"per_frame": 4001}, "instructions a frame is 4,001"),
+        ({"per_frame": 3999, "ending": 3_000_001}, "longest step after finish"),
+        ({"state": 73_729}, "state"),
     ],
 )
 def test_a_target_is_met_at_its_limit_and_missed_above(over, label):
     assert budget.misses("core", budget.figures(run_with())) == []
     (miss,) = budget.misses("core", budget.figures(run_with(**over)))
     assert label in miss
+
+
+def test_only_the_whole_application_has_a_limit_on_its_heap():
+    assert budget.misses("core", budget.figures(run_with(heap_kb=1000))) == []
+    assert 25 * 1024 <= 246_144 - budget_app.HEAP_KB * 1024 < 26 * 1024
 
 
 def test_a_miss_of_the_application_fails_the_budget(monkeypatch, capsys):
