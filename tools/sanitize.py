@@ -48,7 +48,9 @@ def environment(library: str) -> dict[str, str]:
 
 
 def check_canaries(env: dict[str, str]) -> None:
-    prelude = "import sanitize; sanitize.pytest_configure(); from ecgcart import backends\n"
+    prelude = (
+        "import sanitize; sanitize.pytest_configure()\nfrom ecgcart.analysis import backends\n"
+    )
     for report, misuse in CANARIES.items():
         command = [sys.executable, "-c", f"{prelude}k = backends.load('c'); {misuse}"]
         done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from ecgcart import mpy
 from ecgcart.verify import budgets, probed_runs
 
 QUICK = ("--backends", "c", "--profile", "default")
