@@ -1,4 +1,4 @@
-# The firmware's builds and proofs, and the packaging check. docs/toolchain.md describes them.
+# The firmware's builds and proofs, and the packaging check. docs/design.md describes them.
 
 .PHONY: toolchain firmware lint-firmware budget lint-c vectors sanitize wheel-check install-check
 

@@ -1,4 +1,7 @@
-"""The application: one `turn` after another, with the heap locked. No turn waits for the host."""
+"""The firmware's main loop: each `turn` obeys commands, feeds the core and sends results.
+
+It runs with the heap locked, and never waits for the host.
+"""
 
 from ecgcore.layout import FS_HZ, HOP_FRAMES, MISSING
 from ecgcore.port import TYPE_CHECKING, const
@@ -24,7 +27,7 @@ _REST_MS = const(10)
 _STATUS_US = const(500_000)
 _SILENT_US = const(1_000_000)  # without a conversion
 _RETRY_US = const(2_000_000)  # between tries at a chip that has failed
-_HOST_GONE_US = const(2_000_000)  # without the port's taking a packet
+_HOST_GONE_US = const(2_000_000)  # the host is gone if the port takes no packet for this long
 _BYTES_A_TURN = const(256)  # so that a flood from the host cannot hold acquisition up
 _LEAD_IN_S = const(10)
 _LIMIT_S = const(3600)  # as much as the trend holds
@@ -49,7 +52,7 @@ class App:
         self._report()
 
     def turn(self) -> int:
-        """Do what there is to do. Return the ms for which the caller may now rest."""
+        """Run the loop once. Return how many ms the caller may sleep before the next turn."""
         board = self._board
         status = self.status
         phase = status.phase
@@ -97,7 +100,7 @@ class App:
             self.test.stop()
 
     def _may_conclude(self) -> bool:
-        """The verdicts come faster than the link takes them, so they wait for a host that reads."""
+        """Verdicts are made faster than the link sends them, so wait while a host is reading."""
         if self._since(self._pumped_us) < _HOST_GONE_US:
             return self._reporter.wave is None and self._sender.has_room()
         self._reporter.wave = None

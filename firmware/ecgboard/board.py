@@ -1,4 +1,7 @@
-"""What the application asks of a board. `hardware` provides it, and so does the simulator."""
+"""The interface to a board's bus, pins, clock and serial port.
+
+`hardware` implements it for a real board, and the simulator for a model.
+"""
 
 from ecgcore.port import TYPE_CHECKING, const
 

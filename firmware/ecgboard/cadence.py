@@ -1,7 +1,8 @@
-"""Counts the chip's conversions from the times of its interrupts.
+"""Counts the chip's conversions from the times of its interrupts, to find lost frames.
 
-A frame carries no counter, and an interrupt that is held up may stand for several conversions.
-But none comes early, so the earliest ones mark the chip's own beat, and the rest are late on it.
+A frame carries no counter, and an interrupt that is held up may stand for several conversions. An
+interrupt can be late but never early, so the earliest ones show when the chip converts, and the
+lateness of the others is measured from those.
 """
 
 from ecgcore.buffers import int32s
@@ -19,8 +20,8 @@ TORN = const(1 << 16)  # in the result of `conversions`
 _NOMINAL_Q4 = const(32_000)  # 2 ms
 _OFF_NOMINAL_Q4 = const(2_400)  # 7.5%; the internal oscillator keeps within 5%
 _STEADY_Q4 = const(256)  # two intervals within 16 µs of each other measure the period
-_EARLY_Q4 = const(800)  # 50 µs of doubt about where the beat is
-_CREEP_Q4 = const(64)  # the beat is let slip by 4 µs a frame, to follow a clock that slows
+_EARLY_Q4 = const(800)  # a conversion may come 50 µs before it is expected
+_CREEP_Q4 = const(64)  # the expected time may slip 4 µs a frame, to follow a clock that slows
 _CLOSE_Q4 = const(8_000)  # 500 µs: a frame's 108 µs on the bus, and the handler's own time
 _LONGEST_US = const(1 << 25)
 

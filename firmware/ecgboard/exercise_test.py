@@ -1,4 +1,7 @@
-"""One test at a time: a lead-in, the test itself, and the verdicts."""
+"""Takes the core through one exercise test: the lead-in, the test itself, and the verdicts.
+
+The lead-in is the signal before the test starts, from which the core learns the beat's shape.
+"""
 
 from ecgcore.core import Core
 from ecgcore.port import TYPE_CHECKING
@@ -77,7 +80,7 @@ class ExerciseTest:
         return wire.DONE
 
     def advance(self) -> bool:
-        """Pass on a hop, if there is a whole one. True if there was."""
+        """Feed the core one hop of frames, if a whole one has arrived. True if it had."""
         if not self._sampler.fill():
             return False
         self._feed()

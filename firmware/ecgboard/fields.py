@@ -1,4 +1,4 @@
-"""The words of each message, in their order on the link. A list grows only at its end."""
+"""The fields of each message, in their order on the link. Add new ones only at the end."""
 
 STATUS_FIELDS = (
     "phase",

@@ -1,4 +1,4 @@
-"""Imports the firmware in a way that a Pico has the heap and the stack for."""
+"""Imports the firmware's modules in an order that fits a Pico's heap and C stack."""
 
 import gc
 

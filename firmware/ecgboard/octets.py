@@ -1,4 +1,4 @@
-"""The link's loops over bytes, as viper code. Numbers are little-endian."""
+"""The link's CRC, escaping and sample packing, as viper code. Numbers are little-endian."""
 
 from array import array
 

@@ -1,4 +1,4 @@
-"""The link's numbers, for both of its ends. docs/link.md is the specification.
+"""The link's constants, shared by board and host. docs/link.md is the specification.
 
 Released numbers keep their meaning. This module holds only constants, so no board loads it.
 """

@@ -30,7 +30,7 @@ class Receiver:
         return False
 
     def word(self, index: int, default: int) -> int:
-        """From the first section. An older host sends fewer words."""
+        """A word of the command's first section. An older host sends fewer words."""
         if index >= self._words:
             return default
         return get_word(self._body, HEADER_BYTES + 2 + 4 * index)

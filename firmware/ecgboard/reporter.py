@@ -1,4 +1,4 @@
-"""The core's records, and the signal, as messages."""
+"""Turns the core's records, and the raw signal, into messages for the host."""
 
 from ecgcore.layout import BEAT_FRAMES
 from ecgcore.port import Buffer, const

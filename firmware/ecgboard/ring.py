@@ -1,4 +1,4 @@
-"""The chip's frames, from the interrupt to the loop, where they become lanes of µV.
+"""A ring buffer that takes the chip's frames from the interrupt to the main loop, as µV.
 
 The interrupt alone moves the head and the loop alone the tail, so there is no lock. Each slot
 holds a frame and the number of its conversion; a number that is skipped becomes a gap. The loop

@@ -1,4 +1,4 @@
-"""The main job: a recording through the integer core."""
+"""`analyze`: runs a recording through the integer core, and returns a `Result`."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""The core's records in the result's units."""
+"""Converts the core's record of an epoch into the result's fields and units."""
 
 from collections.abc import Mapping
 
@@ -40,7 +40,7 @@ def span_ms(q4: int) -> float | None:
 
 
 def position_ms(q4: int) -> float | None:
-    """From a beat's time."""
+    """A position in the average beat, as ms from the beat's fiducial point."""
     return None if q4 == MISSING else round((q4 - _CENTRE_Q4) * _TENTHS_PER_Q4) / 10
 
 

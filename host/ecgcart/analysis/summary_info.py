@@ -1,4 +1,4 @@
-"""The records from the end of a test, as the result's summary."""
+"""Builds `result["summary"]` from the records that the core reports at the end of a test."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass

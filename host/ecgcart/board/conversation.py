@@ -1,4 +1,4 @@
-"""Commands and their replies over a line that may lose either."""
+"""Sends commands to a board, and repeats each until its reply arrives."""
 
 import random
 from collections import deque
@@ -11,7 +11,8 @@ from .faults import BoardError, LineLost
 from .link import Decoder, Message, encode, section
 
 RESEND_S = 0.3
-LONGEST_PAUSE_S = 1.0  # more than this between two exchanges is the host's silence, not the board's
+# A longer pause between two exchanges means that the host was busy, not that the board was silent.
+LONGEST_PAUSE_S = 1.0
 SEQUENCES = 1 << 16
 
 
@@ -36,7 +37,7 @@ class Conversation:
         self.outcomes: dict[int, int] = {}  # of the latest command of each kind
         self._decoder = Decoder()
         self._commands: deque[Message] = deque()
-        self._sequence = random.randrange(SEQUENCES)  # unlike that of the host before
+        self._sequence = random.randrange(SEQUENCES)  # unlikely to repeat the last host's
         self._sent_s: float | None = None
         self._expected: int | None = None
         self._listened_s = line.clock_s()

@@ -1,4 +1,4 @@
-"""Installs the firmware on a board, and proves the copy and the arithmetic."""
+"""Installs the firmware on a board, then checks the copied files and the board's arithmetic."""
 
 import hashlib
 from ast import literal_eval
@@ -123,7 +123,7 @@ def flash(repl: Repl, backend: str | None, say: Say) -> None:
 
 
 def _digests(repl: Repl, paths: list[str]) -> dict[str, str]:
-    """Of these files, and of every file under these folders."""
+    """The hash of each of these files, and of every file under these folders."""
     script = f"for top in {paths}:\n for path in walk(top): print(sha256(path), path)"
     lines = (line.split(" ", 1) for line in repl.run(script).splitlines())
     return {path: digest for digest, path in lines}

@@ -1,4 +1,4 @@
-"""Messages to bytes and back. docs/link.md is the specification."""
+"""Encodes and decodes the link's messages. docs/link.md is the specification."""
 
 import re
 import struct

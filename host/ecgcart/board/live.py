@@ -1,4 +1,4 @@
-"""A test in progress, as a screen sees it."""
+"""The interface through which a screen follows and controls a running test."""
 
 from collections.abc import Sequence
 from typing import Literal, Protocol

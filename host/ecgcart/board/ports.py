@@ -1,4 +1,4 @@
-"""A board on a serial port."""
+"""Finds a board's serial port, and reads and writes it."""
 
 import time
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Messages back into the core's records.
+"""Rebuilds the core's records from a board's messages.
 
 A field that an older board does not send keeps its default, and one that only a newer board knows
 is passed over. A message that cannot be understood raises ValueError or IndexError.

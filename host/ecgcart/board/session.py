@@ -1,4 +1,4 @@
-"""One test, taken from a board over a line."""
+"""Runs one test on a connected board, and collects its signal and results."""
 
 import random
 from collections import deque
@@ -31,7 +31,7 @@ PHASES: dict[int, Phase] = {
 
 
 class Session:
-    """A `Live`. `on_frames` gets the test's frames from 0 on, with NO_SAMPLE for any lost."""
+    """Implements `Live`. `on_frames` gets every frame of the test, with NO_SAMPLE for any lost."""
 
     def __init__(self, line: Line, names: Sequence[str | None], settings: Settings) -> None:
         self.names = names

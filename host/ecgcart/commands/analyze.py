@@ -1,4 +1,4 @@
-"""`ecgcart analyze`: the main job, for one recording or a cohort."""
+"""`ecgcart analyze`: measure one recording, or a cohort."""
 
 import argparse
 import io

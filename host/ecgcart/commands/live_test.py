@@ -1,4 +1,4 @@
-"""What `simulate` and `record` share at the command line."""
+"""The flags and the handling of a live test that `simulate` and `record` share."""
 
 import argparse
 import io

@@ -1,4 +1,4 @@
-"""The figures that a stress lab expects, worked out from a result. docs/figures.md defines them."""
+"""Works out a stress lab's usual figures from a result. docs/report.md defines them."""
 
 from collections.abc import Callable
 from functools import partial

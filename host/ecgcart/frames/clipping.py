@@ -54,7 +54,7 @@ def _plateaus(lead: Signal, shortest: int) -> tuple[Indices, Indices]:
 def _is_clipped(
     lead: Signal, starts: Indices, stops: Indices, fs_hz: float, rails_uv: Rails
 ) -> NDArray[np.bool_]:
-    """Held for seconds, or on a rail, or a flat top that nothing nearby passes."""
+    """A plateau is clipped if it lasts seconds, lies on a rail, or nothing nearby passes it."""
     level = lead[starts]
     steps = np.linspace(1, CONTEXT_S * fs_hz, CONTEXT_POINTS).astype(np.intp)
     around = np.hstack((starts[:, None] - steps, stops[:, None] - 1 + steps))

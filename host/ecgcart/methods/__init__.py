@@ -1,4 +1,4 @@
-"""The published methods that can be run beside the core. docs/papers.md describes them."""
+"""The published methods that can be run beside the core. docs/methods.md describes them."""
 
 from collections.abc import Iterable
 from importlib import import_module

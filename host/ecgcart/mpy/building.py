@@ -1,4 +1,4 @@
-"""The firmware as the files of a board's /lib."""
+"""Compiles the firmware into the files that go in a board's /lib."""
 
 import os
 from collections.abc import Iterable

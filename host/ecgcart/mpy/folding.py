@@ -32,7 +32,7 @@ def is_for_typing(node: ast.AST) -> bool:
 
 
 def executed_children(node: ast.AST) -> Iterator[ast.AST]:
-    """Those that a board executes: no annotations, and nothing under `if TYPE_CHECKING`."""
+    """The child nodes that a board executes: no annotations, nor `if TYPE_CHECKING` blocks."""
     if isinstance(node, ast.If) and is_for_typing(node):
         return iter(node.orelse)
     hints = _hints_of(node)

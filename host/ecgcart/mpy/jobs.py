@@ -16,7 +16,7 @@ from . import emulator, toolchain
 from .building import library
 from .toolchain import TargetError, write_files
 
-# Objects are twice the size on a 64-bit build, and it has no heap of a board's to prove.
+# Objects are twice the size on a 64-bit build, whose heap says nothing about a board's anyway.
 HOST_HEAP_FACTOR = 8
 HOST_MICROPYTHON = "import micropython_unix; raise SystemExit(micropython_unix.main())"
 

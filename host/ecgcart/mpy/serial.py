@@ -1,4 +1,4 @@
-"""The emulator as a board on a serial port."""
+"""Puts the emulator behind a pseudo-terminal, so that it looks like a board on a serial port."""
 
 import os
 import subprocess

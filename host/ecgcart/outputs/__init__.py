@@ -1,4 +1,4 @@
-"""The files of a result. docs/analyze.md describes them."""
+"""Writes a result's files. docs/analyze.md describes them."""
 
 import re
 from collections.abc import Iterator

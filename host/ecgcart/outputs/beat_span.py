@@ -1,4 +1,4 @@
-"""How much of an average beat to draw: at speed it holds the next beat too."""
+"""How much of an average beat to draw, since at a high heart rate it holds the next beat too."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all."""
+"""Writes files so that each appears whole or not at all."""
 
 import csv
 import json

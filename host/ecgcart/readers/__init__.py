@@ -1,4 +1,4 @@
-"""Open a recording, whatever its format. docs/inputs.md describes the formats and the options."""
+"""Open a recording, whatever its format. docs/analyze.md describes the formats and options."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Arrays in memory: samples x leads."""
+"""Reads an array in memory, of samples x leads."""
 
 from typing import Any
 

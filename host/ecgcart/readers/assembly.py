@@ -1,4 +1,4 @@
-"""Make a Recording of what a reader found and what the user said. Nothing is guessed."""
+"""Builds a Recording from what a reader found and the user's options. Nothing is guessed."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Samples of one type at a fixed place in a file: raw binary, the thesis's files, ISHNE, NumPy."""
+"""Reads files of fixed-size samples: raw binary, the thesis's files, ISHNE and NumPy."""
 
 import struct
 import zipfile

@@ -1,4 +1,4 @@
-"""The carts' own formats, through ecgdatakit. Only waveforms are taken: nothing of the patient."""
+"""Reads ECG carts' own formats through ecgdatakit: the waveforms, and no patient details."""
 
 import re
 from collections.abc import Iterator

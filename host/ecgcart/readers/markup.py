@@ -1,4 +1,4 @@
-"""XML: checked against the limits before any tree is built, mended if cut short, and sent on."""
+"""Checks an XML file against the size limits, mends one cut short, and picks its reader."""
 
 import re
 from collections.abc import Iterator

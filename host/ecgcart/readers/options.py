@@ -1,4 +1,4 @@
-"""What a user may say about a recording, checked once."""
+"""The options that describe an input file, and their validation."""
 
 import math
 from collections.abc import Sequence

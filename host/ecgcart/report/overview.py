@@ -108,6 +108,6 @@ def _st_grounds(view: View) -> str:
     if st["reason"] or st["findings"] is None:
         return formatting.why(st["reason"] or "")
     return (
-        f"{formatting.counted(st['findings'], 'finding')} of ST depression at the ends of the stages "
-        f"and in recovery; {POSITIVE_FINDINGS} or more is positive."
+        f"{formatting.counted(st['findings'], 'finding')} of ST depression at the ends of the "
+        f"stages and in recovery; {POSITIVE_FINDINGS} or more is positive."
     )

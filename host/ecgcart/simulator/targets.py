@@ -1,4 +1,4 @@
-"""The simulated board on each target, behind one call."""
+"""Starts the simulated board on a target: CPython, MicroPython or the emulated Cortex-M3."""
 
 import struct
 from array import array

@@ -1,4 +1,4 @@
-"""A virtual board with a recording for its patient, as a line for a session."""
+"""A simulated board that plays a recording, and that a `Session` can use in place of a port."""
 
 import time
 from collections import deque

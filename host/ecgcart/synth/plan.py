@@ -1,4 +1,4 @@
-"""What a synthetic test is to hold, and how effort and ischaemia run through it."""
+"""The parameters of a synthetic test, and the course of effort and ischaemia through it."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""When the heart beats."""
+"""Generates the times of a synthetic test's beats."""
 
 import math
 from dataclasses import dataclass

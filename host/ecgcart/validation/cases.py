@@ -1,4 +1,4 @@
-"""Ten seconds of ECG with what the cardiologists measured in them."""
+"""A validation case: ten seconds of ECG, and what the cardiologists measured in it."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Every QT method on the same cases, each measurement beside its reference."""
+"""Runs every QT method on the same cases, and pairs each measurement with its reference."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field

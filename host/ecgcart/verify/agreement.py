@@ -1,4 +1,4 @@
-"""Fixed against float from end to end: each has only the frames in common with the other."""
+"""Compares the core's final results with the reference's, each run alone on the same frames."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Stored results of the integer core, and what has moved since."""
+"""Saves the core's results as a baseline, and lists what has changed since one was saved."""
 
 import json
 from collections.abc import Iterator, Mapping

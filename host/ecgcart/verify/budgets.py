@@ -1,4 +1,4 @@
-"""What fixed point is held to. docs/fixed-point.md gives the grounds for each figure."""
+"""How far fixed point may differ from float. docs/verify.md gives the grounds for each limit."""
 
 import math
 from dataclasses import dataclass

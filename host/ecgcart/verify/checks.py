@@ -1,4 +1,4 @@
-"""The evidence as a list of checks, each passed or failed."""
+"""Turns the evidence from all recordings into a list of checks, each passed or failed."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -68,7 +68,7 @@ def _backends(plan: Plan, evidence: Evidence) -> Iterator[Check]:
 
 
 def _budgets(plan: Plan, evidence: Evidence) -> Iterator[Check]:
-    """A budget that no value came under is no check, and is not shown as passed."""
+    """A budget with no values to compare is left out, so that it is not shown as passed."""
     for budget in budgets.ALL:
         group = END_TO_END if budget.stage == END_TO_END else STAGE_BY_STAGE
         for profile in ("", *plan.profiles):

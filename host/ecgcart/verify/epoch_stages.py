@@ -1,4 +1,7 @@
-"""Fixed against float from the average beat on, each stage on the core's own input."""
+"""Compares the core with the reference in each stage from the average beat onwards.
+
+Each stage of the reference is given the core's input to that stage, so errors do not add up.
+"""
 
 import math
 from dataclasses import astuple, replace

@@ -1,4 +1,4 @@
-"""Compares two sets of measured epochs, and two reviews of a test."""
+"""Compares two sets of measured epochs, and two sets of end-of-test trends and verdicts."""
 
 from collections.abc import Callable, Sequence
 
@@ -42,7 +42,7 @@ class Pairing:
             self._ledger.values(budget, fixed, exact, _named(name, places.epoch))
 
     def lead_decisions(self, budget: Budget, words: Callable[[Lead], str]) -> None:
-        """Leads that the recording lacks are left out: they would agree for nothing."""
+        """Leads that the recording lacks are left out: they would always agree."""
         for index, (fixed, exact) in enumerate(zip(*self._sides, strict=True)):
             for lead in self._leads:
                 both = words(fixed.leads[lead]), words(exact.leads[lead])
@@ -53,7 +53,7 @@ class Pairing:
             self._ledger.decision(budget, map(words, (fixed, exact)), places.epoch(index))
 
     def rejections(self, budget: Budget, fixed: Review, exact: Review) -> None:
-        """Of the points that either side judged."""
+        """Compare which trend points were rejected, among those that either side judged."""
         judged = np.zeros(fixed.trend.rejected.shape, bool)
         for review in fixed, exact:
             trend = review.trend

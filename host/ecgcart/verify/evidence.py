@@ -1,4 +1,4 @@
-"""Everything that is checked on one recording, and the sum of that over several."""
+"""Runs every comparison on one recording, and merges the findings of several recordings."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence

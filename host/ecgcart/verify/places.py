@@ -1,4 +1,4 @@
-"""How a report says where something is."""
+"""Names a sample, an epoch or a lead in the messages of a verification report."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""A report as a table, as JSON and as JUnit XML."""
+"""Formats a verification report as text, as JSON and as JUnit XML."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict

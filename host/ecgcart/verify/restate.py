@@ -1,4 +1,4 @@
-"""The core's taps in the reference's terms: µV, frames, and NaN for what is not measured."""
+"""Converts values captured from the core to the reference's units: µV, frames, NaN if missing."""
 
 import math
 from typing import Any
@@ -29,7 +29,7 @@ def flags(mask: Any, count: int = LANES) -> Flags:
 
 
 def signal_uv(taps: Taps, take: int) -> Floats:
-    """The ring holds µV modulo 2^16; its steps tell the rest."""
+    """The ring holds µV modulo 2^16, so the signal is rebuilt by summing its differences."""
     ring = taps.of_take("signal", take)["uv"].reshape(-1, LANES)
     steps = np.diff(ring, axis=0, prepend=np.uint16(0)).astype(np.int16)
     return np.cumsum(steps, axis=0, dtype=float)

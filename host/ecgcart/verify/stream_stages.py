@@ -1,4 +1,8 @@
-"""Fixed against float in the stages that both profiles share, each on the core's own input."""
+"""Compares the core with the reference in each stage up to the average beat.
+
+Both profiles share these stages. Each stage of the reference is given the core's input to that
+stage, so errors do not add up.
+"""
 
 import numpy as np
 
@@ -43,9 +47,10 @@ class StreamStages:
         return places.lead(self._names, lane)
 
     def _condition(self, signal: Signal, steps: Floats, take: int) -> None:
-        """The reference goes on from the core's state once a second.
+        """Once a second, the reference's filter is reset to the core's state.
 
-        Left alone, two cancellers part by a share of the mains while they lock on or a lead is off.
+        Otherwise the two mains cancellers drift apart, by a share of the hum, while they lock on
+        or a lead is off.
         """
         states = self._taps.of_take("signal", take)["state"]
         exact = np.full(steps.shape, NAN)

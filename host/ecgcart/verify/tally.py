@@ -47,7 +47,11 @@ class Tally:
         return 10 * math.log10(self.power / self.noise) if self.power and self.noise else None
 
     def meets(self, budget: Budget) -> bool:
-        """One near tie must not fail a stage on a short recording. End to end, none is let off."""
+        """Whether the budget is met.
+
+        For a stage the number of misses allowed is rounded up, so that one near tie does not fail
+        a short recording. End to end it is not.
+        """
         allowed = self.count * (1 - budget.share)
         if budget.stage != END_TO_END:
             allowed = math.ceil(allowed - SLACK)
@@ -67,14 +71,14 @@ class Ledger:
         return replace(self, profile=profile)
 
     def values(self, budget: Budget, fixed: ArrayLike, exact: ArrayLike, where: Where) -> None:
-        """Count the values that both have, and list each one that is out."""
+        """Count the values that both have, and list each one that is beyond the budget."""
         fixed, exact = np.asarray(fixed, float), np.asarray(exact, float)
         for at in np.argwhere(self._count(budget, fixed, exact)).tolist():
             both = f"{fixed[tuple(at)]:.6g} against {exact[tuple(at)]:.6g} {budget.unit}"
             self._list(budget, f"{where(*at)}: {both.rstrip()}")
 
     def waves(self, budget: Budget, fixed: ArrayLike, exact: ArrayLike, where: Where) -> None:
-        """The same for samples × lanes, with one line for all that are out in a lane."""
+        """The same for samples × lanes, with one line for all the misses in a lane."""
         fixed, exact = np.asarray(fixed, float), np.asarray(exact, float)
         out = self._count(budget, fixed, exact)
         for lane in np.flatnonzero(out.any(axis=0)).tolist():

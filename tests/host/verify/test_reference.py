@@ -1,4 +1,4 @@
-"""The reference is right in itself, and independent of the core."""
+"""The reference measures known signals correctly, and imports only parameters from the core."""
 
 import ast
 from pathlib import Path

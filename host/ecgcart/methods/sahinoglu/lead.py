@@ -1,4 +1,4 @@
-"""One lead: the detector's beats are laid on the core's, measured, corrected and filtered."""
+"""QT in one lead: matches detected beats to the core's, then measures, corrects and filters."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Searches in the same stretch around many beats at once. A position that is not found is NaN."""
+"""Searches a window around every beat at once. A position that is not found is NaN."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""A table's numbers."""
+"""Parses the rows of numbers in a text table."""
 
 import math
 from dataclasses import dataclass

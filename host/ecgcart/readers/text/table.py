@@ -1,4 +1,4 @@
-"""A table's columns as channels, laid out in time."""
+"""Turns a text table's columns into channels, with gaps where its time column skips."""
 
 import math
 from dataclasses import dataclass

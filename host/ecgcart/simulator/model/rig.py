@@ -47,7 +47,7 @@ class Rig:
         self._busy_steps = 0
 
     def obey(self, step: int, value: int) -> None:
-        """Then the firmware runs until it would rest."""
+        """Carry out one step of the script, then run the firmware until it would sleep."""
         if step == POWER_ON:
             self._boot()
         elif step == FRAMES:
