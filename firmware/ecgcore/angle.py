@@ -16,14 +16,14 @@ from .traces import AXES, Traces
 class QrsTAngle:
     def __init__(self, kernels: Kernels, scratch: Scratch, traces: Traces) -> None:
         self._kernels = kernels
-        self._scratch = scratch
+        self._trace, _, self._squares = scratch.rows
         self._traces = traces
         self._levels = [0] * AXES
 
     def cosine_q10(self, epoch: Epoch, pq_end_q4: int) -> int:
         kernels = self._kernels
-        trace = self._scratch.one
-        squares = self._scratch.three
+        trace = self._trace
+        squares = self._squares
         onset = frame_of(epoch.onset_q4)
         j = frame_of(epoch.j_q4)
         end = min(frame_of(epoch.onset_q4 + epoch.qt_q4), BEAT_FRAMES)

@@ -11,7 +11,7 @@ no call does more than one slice of measuring for each hop.
 """
 
 from .beats import Beats
-from .end_of_test import Review
+from .end_of_test import EndOfTest
 from .history import History
 from .layout import (
     BEAT_CENTRE,
@@ -44,7 +44,7 @@ class Core:
         self._beats = Beats(kernels, scratch, self._stream)
         self._measurer = Measurer(kernels, scratch, settings, self._beats.averager.closed)
         self._history = History(kernels, settings.standard)
-        self._review = Review(kernels, scratch, self._history)
+        self._review = EndOfTest(kernels, scratch, self._history)
         self._beat = Beat()
         self._learning = False
         self._number = settings.first_epoch  # of the epoch being averaged

@@ -16,7 +16,7 @@ _STAGES = const(3)
 _DONE = const(4)
 
 
-class Review:
+class EndOfTest:
     def __init__(self, kernels: Kernels, scratch: Scratch, history: History) -> None:
         self._history = history
         self.phases = Phases(kernels, scratch, history)

@@ -1,6 +1,7 @@
 """The detector's signal: the first differences of all leads, weighted by quality and summed.
 
-Half of it is their second differences, so that a T wave taller than R stays below the QRS.
+Second differences, called bends, make up half of it, so that a T wave taller than R stays below
+the QRS.
 Sizes are µV per 20 ms, summed over the lanes and over a hop's worth of frames.
 """
 
@@ -82,8 +83,7 @@ class Envelope:
 
     def quality(self, frame: int) -> Buffer:
         """Each lane's weight at a frame that the detector has passed, Q8."""
-        quality: Buffer = self._quality[self._slot(frame)]
-        return quality
+        return self._quality[self._slot(frame)]
 
     def background(self, frame: int) -> int:
         """The height between the beats around that frame."""

@@ -1,4 +1,8 @@
-"""Sorts beats by shape. Beside the dominant template a rival is kept, which may take over."""
+"""Sorts beats by their QRS shape.
+
+Two templates are kept: the dominant shape, and the commonest other one, called the rival. The rival
+takes over when it has covered more of the recent time.
+"""
 
 from .envelope import Envelope
 from .layout import LANES, MISSING

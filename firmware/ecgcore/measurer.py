@@ -17,7 +17,7 @@ from .st import measure_fixed_st
 from .traces import Traces
 
 if TYPE_CHECKING:
-    from . import thesis
+    from . import t_end, thesis
 
 _LIMB_LANES = const(3)
 _ALL_LANES = const(0xFF)
@@ -30,7 +30,7 @@ class Measurer:
         self, kernels: Kernels, scratch: Scratch, settings: Settings, average: Average
     ) -> None:
         self._kernels = kernels
-        self._scratch = scratch
+        self._trace = scratch.rows[0]
         self._settings = settings
         self._average = average
         self._traces = traces = Traces(kernels, average.wave)
@@ -104,7 +104,7 @@ class Measurer:
         if not average.sound >> lane & 1:
             return codes.TOO_NOISY
         first = BEAT_CENTRE - QRS_REACH
-        trace = self._scratch.one
+        trace = self._trace
         self._traces.read(lane, trace, first, 2 * QRS_REACH)
         high = trace[self._kernels.argmax(trace, first, 2 * QRS_REACH, 1)]
         if high - trace[self._kernels.argmax(trace, first, 2 * QRS_REACH, -1)] < LEAST_QRS_UV << 4:
@@ -128,7 +128,7 @@ class Measurer:
         widened = self.bounds.j_q4 - self.fixed_j_q4 > QRS_WIDENING_FRAMES << 4
         if widened and self._settings.qrs_end_ms == MISSING:
             return
-        trace = self._scratch.one
+        trace = self._trace
         stop = (self.fixed_j_q4 >> 4) + ST_FRAMES + 1
         level = self._traces.read_level(index, trace, self.fixed_onset_q4, stop)
         measure_fixed_st(self._kernels, trace, level, self.fixed_j_q4, self.epoch.leads[index])

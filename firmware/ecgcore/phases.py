@@ -15,7 +15,7 @@ class Phases:
 
     def __init__(self, kernels: Kernels, scratch: Scratch, history: History) -> None:
         self._kernels = kernels
-        self._scratch = scratch
+        self._rates_q4 = scratch.work
         self._history = history
         self._stages = [0] * p.MOST_STAGES
         self.restart()
@@ -52,7 +52,7 @@ class Phases:
         """Set `exercise` and `recovery`, or `reason`."""
         history = self._history
         kernels = self._kernels
-        rates_q4 = self._scratch.one
+        rates_q4 = self._rates_q4
         kernels.fill(rates_q4, 0, TREND_EPOCHS, 0)
         kernels.heart_rates(history.rr_q4, history.count, rates_q4)
         stop = history.count

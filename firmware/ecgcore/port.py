@@ -7,7 +7,9 @@ their spelling, so on a board the stand-ins below are never consulted.
 TYPE_CHECKING = False
 
 if TYPE_CHECKING:
-    from typing import Any, Protocol, TypeVar
+    from typing import Protocol, TypeVar
+
+    from .kernel_types import Kernels as Kernels  # a module with the names of `ecgcore.kernels`
 
     F = TypeVar("F")
 
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
         def __getitem__(self, __index: int) -> int: ...
         def __setitem__(self, __index: int, __value: int) -> None: ...
 
-    Kernels = Any  # a module with the names of `ecgcore.kernels`
     ptr16 = Buffer  # unsigned 16-bit elements
     ptr32 = Buffer  # signed 32-bit elements
 else:

@@ -16,7 +16,7 @@ _LATEST = BEAT_CENTRE + p.J_REACH
 class QrsBounds:
     def __init__(self, kernels: Kernels, scratch: Scratch) -> None:
         self._kernels = kernels
-        self._scratch = scratch
+        self._slopes, self._calm, self._bends = scratch.rows
         self._noises_q4 = [0] * LANES
         self._lanes = 0  # those that are summed, and how many
         self._count = 0
@@ -33,9 +33,9 @@ class QrsBounds:
             return False
         kernels = self._kernels
         self._choose_lanes(average)
-        slopes = self._scratch.one  # Q4 µV over four frames, summed over the lanes
-        calm = self._scratch.two
-        bends = self._scratch.three
+        slopes = self._slopes  # Q4 µV over four frames, summed over the lanes
+        calm = self._calm
+        bends = self._bends
         kernels.roughness(average.wave, _FIRST, _COUNT, self._lanes, calm, bends)
         kernels.box(calm, _FIRST, _COUNT, 1, 1, slopes)
         kernels.box(slopes, _FIRST, _COUNT, p.CALM_REACH, p.CALM_REACH, calm)
@@ -47,9 +47,9 @@ class QrsBounds:
         level = self._extreme(calm, BEAT_CENTRE, _LATEST, -1) + percent(peak, p.J_PCT)
         level += percent(self._count << 6, p.J_UV_PCT)
         j_q4 = self._edge_q4(slopes, BEAT_CENTRE, _LATEST, level)
-        j_q4 = self._past_flat_q4(average.wave, level, peak, onset_q4, j_q4, _LATEST)
+        j_q4 = self._past_flat_q4(average.wave, slopes, level, peak, onset_q4, j_q4, _LATEST)
         j_q4 = self._before_t_wave_q4(average.wave, slopes, peak, onset_q4 >> 4, j_q4)
-        onset_q4 = self._past_flat_q4(average.wave, early, peak, j_q4, onset_q4, _EARLIEST)
+        onset_q4 = self._past_flat_q4(average.wave, slopes, early, peak, j_q4, onset_q4, _EARLIEST)
         if onset_q4 <= _EARLIEST << 4 or j_q4 >= _LATEST << 4:
             return False
         if not p.SHORTEST_QRS << 4 <= j_q4 - onset_q4 <= p.LONGEST_QRS << 4:
@@ -92,30 +92,38 @@ class QrsBounds:
         """
         step = 1 if limit > BEAT_CENTRE else -1
         patience = p.J_PATIENCE if step > 0 else p.ONSET_PATIENCE
-        edge: int = self._kernels.run_end(slopes, start, limit, level, p.QRS_CORE, patience)
+        edge = self._kernels.run_end(slopes, start, limit, level, p.QRS_CORE, patience)
         above = slopes[edge] - level
         if above <= 0:
             return edge << 4
         return (edge << 4) + (step * above << 4) // max(above, slopes[edge] - slopes[edge + step])
 
     def _past_flat_q4(
-        self, wave: Buffer, level: int, peak: int, other_q4: int, edge_q4: int, limit: int
+        self,
+        wave: Buffer,
+        slopes: Buffer,
+        level: int,
+        peak: int,
+        other_q4: int,
+        edge_q4: int,
+        limit: int,
     ) -> int:
-        """A broad R or S wave can be flat too, but a steep limb returns from it to the baseline.
+        """A broad R or S wave can be flat too, but a steep stroke returns from it to the baseline.
 
-        Before the QRS a P wave could pass for that limb, so there the flat must stand high.
+        Before the QRS a P wave could pass for that stroke, so there the flat must stand high.
         """
         kernels = self._kernels
-        slopes = self._scratch.one
         edge = edge_q4 >> 4
         stop = clamp(limit, edge - p.FLAT_FRAMES, edge + p.FLAT_FRAMES)
-        limb = kernels.first_beyond(slopes, edge, stop, 1, level + percent(peak, p.FLAT_LIMB_PCT))
-        if limb < 0:
+        stroke = kernels.first_beyond(
+            slopes, edge, stop, 1, level + percent(peak, p.FLAT_RETURN_PCT)
+        )
+        if stroke < 0:
             return edge_q4
         away = kernels.distance(wave, edge, other_q4 >> 4, self._lanes)
         if limit == _EARLIEST and away << 2 < percent(peak, p.FLAT_HIGH_PCT):
             return edge_q4
-        further_q4 = self._edge_q4(slopes, limb, limit, level)
+        further_q4 = self._edge_q4(slopes, stroke, limit, level)
         left = kernels.distance(wave, further_q4 >> 4, other_q4 >> 4, self._lanes)
         return further_q4 if 2 * left < away else edge_q4
 
@@ -126,7 +134,7 @@ class QrsBounds:
         kernels = self._kernels
         j = j_q4 >> 4
         first = BEAT_CENTRE + p.QRS_CORE
-        lull: int = kernels.argmax(slopes, first, j - p.LULL_BEFORE - first, -1)
+        lull = kernels.argmax(slopes, first, j - p.LULL_BEFORE - first, -1)
         if j - p.LULL_BEFORE <= first or slopes[lull] > percent(peak, p.LULL_PCT):
             return j_q4
         at_lull = kernels.distance(wave, lull, onset, self._lanes)

@@ -1,25 +1,33 @@
-"""Working memory that the stages share. Until the test ends, nothing in it outlives a step."""
+"""Working memory that the stages take turns to use.
+
+One pool is divided in three ways, for three jobs that never overlap. A stage takes the buffers that
+it needs at construction and names them by their role, and a function that reads another's result is
+given the buffer as an argument.
+"""
 
 from .layout import BEAT_FRAMES, LANES
 from .params.beats import LAG_FRAMES, TEMPLATE_FRAMES
-from .port import Buffer, Kernels, const
+from .port import Kernels, const
 
 WINDOW_FRAMES = const(TEMPLATE_FRAMES + 2 * LAG_FRAMES)
 LAGS = const(2 * LAG_FRAMES + 1)
 
 
 class Scratch:
-    """The same memory, divided one way for measuring and another for matching."""
-
     def __init__(self, kernels: Kernels) -> None:
         pool = self._pool = kernels.int32s(3 * BEAT_FRAMES)
-        self.one: Buffer = kernels.part(pool, 0, BEAT_FRAMES)
-        self.two: Buffer = kernels.part(pool, BEAT_FRAMES, BEAT_FRAMES)
-        self.three: Buffer = kernels.part(pool, 2 * BEAT_FRAMES, BEAT_FRAMES)
 
-        self.window: Buffer = kernels.part(pool, 0, WINDOW_FRAMES * LANES)
+        # For measuring an average beat. Nothing in them outlives a slice of that work.
+        self.rows = [kernels.part(pool, k * BEAT_FRAMES, BEAT_FRAMES) for k in range(3)]
+
+        # For matching one beat with the templates.
+        self.window = kernels.part(pool, 0, WINDOW_FRAMES * LANES)
         first = WINDOW_FRAMES * LANES
-        self.composite: Buffer = kernels.part(pool, first, WINDOW_FRAMES)
+        self.composite = kernels.part(pool, first, WINDOW_FRAMES)
         first += WINDOW_FRAMES
-        self.pattern: Buffer = kernels.part(pool, first, TEMPLATE_FRAMES)
-        self.scores: Buffer = kernels.part(pool, first + TEMPLATE_FRAMES, LAGS)
+        self.pattern = kernels.part(pool, first, TEMPLATE_FRAMES)
+        self.scores = kernels.part(pool, first + TEMPLATE_FRAMES, LAGS)
+
+        # For the end of a test. `fits` holds the trend's parabolas until the last point is sent.
+        self.work = self.rows[0]
+        self.fits = self.rows[1]

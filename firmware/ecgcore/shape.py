@@ -1,4 +1,4 @@
-"""The shape and the peak of a T wave whose last limb is known."""
+"""The shape and the peak of a T wave whose last downslope is known."""
 
 from . import codes
 from .numbers import divide, percent
@@ -7,7 +7,7 @@ from .params import t_end as p
 from .port import Buffer, Kernels
 from .records import Lead
 from .t_guide import Guide
-from .t_slopes import Limb
+from .t_slopes import Downslope
 
 
 class Shape:
@@ -17,18 +17,24 @@ class Shape:
         self._parabola = Parabola(kernels)
 
     def describe(
-        self, trace: Buffer, level: int, wave: Buffer, slopes: Buffer, limb: Limb, lead: Lead
+        self,
+        trace: Buffer,
+        level: int,
+        wave: Buffer,
+        slopes: Buffer,
+        downslope: Downslope,
+        lead: Lead,
     ) -> None:
         """`trace` is the lead, with PQ at `level`, and `wave` the same smoothed, with PQ at 0."""
-        self._fit_peak(trace, level, wave, limb.peak, limb.sign, lead)
+        self._fit_peak(trace, level, wave, downslope.peak, downslope.sign, lead)
         lead.vertex_q4 = lead.t_peak_q4
         lead.vertex_uv = lead.t_uv
-        sign = limb.sign
-        height = sign * (wave[limb.peak] - limb.zero)
-        dip = self._turn_before(slopes, limb.peak, sign)
+        sign = downslope.sign
+        height = sign * (wave[downslope.peak] - downslope.zero)
+        dip = self._turn_before(slopes, downslope.peak, sign)
         hump = self._turn_before(slopes, dip, -sign)
         lead.shape = codes.UPRIGHT if sign > 0 else codes.INVERTED
-        depth = sign * (limb.zero - wave[dip]) if dip > 0 else 0
+        depth = sign * (downslope.zero - wave[dip]) if dip > 0 else 0
         if depth > max(p.LOBE_UV << 4, percent(height, p.LOBE_PCT)):
             lead.shape = codes.DOWN_UP if sign > 0 else codes.UP_DOWN
             if depth > height:
@@ -38,10 +44,10 @@ class Shape:
         elif (
             hump > 0
             and sign * (wave[hump] - wave[dip]) > p.NOTCH_UV << 4
-            and sign * (wave[hump] - limb.zero) > percent(height, p.NOTCH_PCT)
+            and sign * (wave[hump] - downslope.zero) > percent(height, p.NOTCH_PCT)
         ):
             lead.shape = codes.NOTCHED
-            if sign * (wave[hump] - wave[limb.peak]) > 0:
+            if sign * (wave[hump] - wave[downslope.peak]) > 0:
                 self._fit_peak(trace, level, wave, hump, sign, lead)
 
     def _turn_before(self, slopes: Buffer, peak: int, sign: int) -> int:
@@ -49,7 +55,7 @@ class Shape:
         earliest = self._guide.first + self._guide.share(p.LOBE_FROM_PERMILLE)
         if peak - 2 < earliest:
             return -1
-        return int(self._kernels.first_beyond(slopes, peak - 2, earliest, -sign, -sign))
+        return self._kernels.first_beyond(slopes, peak - 2, earliest, -sign, -sign)
 
     def _fit_peak(
         self, trace: Buffer, level: int, wave: Buffer, peak: int, sign: int, lead: Lead

@@ -31,5 +31,4 @@ def measure_fixed_st(kernels: Kernels, trace: Buffer, level: int, j_q4: int, lea
 def _slope_uv_s(kernels: Kernels, trace: Buffer, first: int, count: int) -> int:
     """The least-squares slope. The moment is Q2 µV × half frames, and Σx² is n(n² − 1) / 12."""
     moment = kernels.moment(trace, first, count, 1)
-    slope: int = kernels.scale(moment, 12 * FS_HZ // 8, count * (count * count - 1))
-    return slope
+    return kernels.scale(moment, 12 * FS_HZ // 8, count * (count * count - 1))

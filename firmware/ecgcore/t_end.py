@@ -12,7 +12,7 @@ from .scratch import Scratch
 from .shape import Shape
 from .st import ST_REACH, measure_st
 from .t_guide import Guide
-from .t_slopes import Limbs
+from .t_slopes import Downslopes
 from .traces import Traces
 
 
@@ -21,11 +21,11 @@ class Method:
         self, kernels: Kernels, scratch: Scratch, traces: Traces, bounds: QrsBounds
     ) -> None:
         self._kernels = kernels
-        self._scratch = scratch
+        self._trace, self._slopes, self._smoothed = scratch.rows
         self._traces = traces
         self._bounds = bounds
         self._guide = Guide(kernels, scratch, traces)
-        self._limbs = Limbs(kernels, self._guide)
+        self._downslopes = Downslopes(kernels, self._guide)
         self._shape = Shape(kernels, self._guide)
         self._has_window = False
         # This epoch's estimates, those too uncertain to report included.
@@ -46,12 +46,12 @@ class Method:
             self.restart()
         self._kernels.fill(self._weights, 0, LEADS, 0)
         self._has_window = self._guide.find(average, self._bounds)
-        self._limbs.prepare()
+        self._downslopes.prepare()
 
     def measure(self, epoch: Epoch, average: Average, index: int) -> None:
         lead = epoch.leads[index]
         guide = self._guide
-        trace = self._scratch.one
+        trace = self._trace
         stop = min(BEAT_FRAMES, guide.first + max(guide.count, ST_REACH))
         level = self._traces.read_level(index, trace, self._bounds.level_q4, stop)
         lead.onset_q4 = epoch.onset_q4
@@ -81,36 +81,41 @@ class Method:
         """Return the reason for giving no QT, or 0."""
         kernels = self._kernels
         guide = self._guide
-        limbs = self._limbs
-        wave = self._scratch.three
-        slopes = self._scratch.two
+        downslopes = self._downslopes
+        wave = self._smoothed
+        slopes = self._slopes
         kernels.rescale(trace, guide.first, guide.count, 0, 8, wave)
-        self._traces.smooth(wave, guide.first, guide.count, limbs.smoothing, slopes, wave)
-        kernels.difference(wave, guide.first, guide.count, limbs.reach, limbs.reach, slopes)  # Q8
+        self._traces.smooth(wave, guide.first, guide.count, downslopes.smoothing, slopes, wave)
+        kernels.difference(
+            wave, guide.first, guide.count, downslopes.reach, downslopes.reach, slopes
+        )  # Q8
         kernels.rescale(wave, guide.first, guide.count, level << 4, 0, wave)
         expected_q4 = guide.end_q4 + divide(self._lags_q16[index] * guide.span, 4096)
-        found = limbs.choose(
+        found = downslopes.choose(
             wave, slopes, expected_q4, self._zeros[index], self._zero_weights_q8[index]
         )
-        limb = limbs.best
-        if not found or limb.sign * (wave[limb.peak] - limb.zero) < p.LEAST_T_UV << 4:
+        downslope = downslopes.best
+        if (
+            not found
+            or downslope.sign * (wave[downslope.peak] - downslope.zero) < p.LEAST_T_UV << 4
+        ):
             lead.shape = codes.FLAT
             return codes.LOW_T
 
-        self._shape.describe(trace, level, wave, slopes, limb, lead)
-        error_q4 = limbs.error_q4(wave, noise_q4)
+        self._shape.describe(trace, level, wave, slopes, downslope, lead)
+        error_q4 = downslopes.error_q4(wave, noise_q4)
         self._remember(index, error_q4)
-        if limb.end_q4 > guide.next_qrs << 4:
+        if downslope.end_q4 > guide.next_qrs << 4:
             return codes.T_END_IN_NEXT_BEAT
-        if limb.end_q4 > BEAT_FRAMES << 4:
+        if downslope.end_q4 > BEAT_FRAMES << 4:
             return codes.T_END_TOO_LATE
-        self._qts_q4[index] = lead.qt_q4 = limb.end_q4 - lead.onset_q4
+        self._qts_q4[index] = lead.qt_q4 = downslope.end_q4 - lead.onset_q4
         self._weights[index] = _weight(error_q4)
         lead.error_q4 = error_q4
         lead.trusted = int(error_q4 < p.TRUST_ERROR_MS << 3)
-        lead.touch_q4 = limb.steepest << 4
-        lead.touch_uv = divide(trace[limb.steepest] - level, 16)
-        lead.zero_uv = divide(limb.zero, 16)
+        lead.touch_q4 = downslope.steepest << 4
+        lead.touch_uv = divide(trace[downslope.steepest] - level, 16)
+        lead.zero_uv = divide(downslope.zero, 16)
         if error_q4 >= p.REPORT_ERROR_MS << 3:
             return codes.LOW_T if lead.shape == codes.FLAT else codes.UNCERTAIN
         return 0
@@ -118,12 +123,14 @@ class Method:
     def _remember(self, index: int, error_q4: int) -> None:
         """The expected end follows a certain lead, and otherwise drifts back to the guide."""
         guide = self._guide
-        limb = self._limbs.best
-        self._zeros[index] = limb.zero
-        self._zero_weights_q8[index] = limb.zero_weight_q8
+        downslope = self._downslopes.best
+        self._zeros[index] = downslope.zero
+        self._zero_weights_q8[index] = downslope.zero_weight_q8
         lag_q16 = 0
         if error_q4 < p.FOLLOW_ERROR_MS << 3:
-            lag_q16 = clamp(divide((limb.end_q4 - guide.end_q4) << 12, guide.span), -65536, 65536)
+            lag_q16 = clamp(
+                divide((downslope.end_q4 - guide.end_q4) << 12, guide.span), -65536, 65536
+            )
         self._lags_q16[index] += percent(lag_q16 - self._lags_q16[index], p.FOLLOW_PCT)
 
 

@@ -1,4 +1,8 @@
-"""Where to look for the T wave's end: the main hump in the summed magnitudes of all leads."""
+"""The guide: a first estimate of the T wave's end, from the summed magnitudes of all leads.
+
+It tells each lead where to look. Its span, about the time from J to the end of T, is the unit of
+every search window, so that the windows narrow as the rate rises.
+"""
 
 from .averager import Average
 from .layout import BEAT_FRAMES, LANES
@@ -14,7 +18,7 @@ from .traces import Traces
 class Guide:
     def __init__(self, kernels: Kernels, scratch: Scratch, traces: Traces) -> None:
         self._kernels = kernels
-        self._scratch = scratch
+        self._trace, self._slopes, self._sizes = scratch.rows
         self._traces = traces
         self.first = 0  # the window for T waves: from J
         self.count = 0
@@ -45,8 +49,8 @@ class Guide:
         expected = max(p.LEAST_EXPECTED, usual_qt - p.USUAL_QRS)
         reach = max(2, percent(usual_qt, p.GUIDE_SMOOTH_PCT))
 
-        sizes = self._scratch.three
-        slopes = self._scratch.two
+        sizes = self._sizes
+        slopes = self._slopes
         self._sum_magnitudes(average, bounds, expected, sizes)
         self._kernels.rescale(sizes, self.first, self.count, 0, 7, sizes)  # Q7, below 2^25
         self._traces.smooth(sizes, self.first, self.count, reach, slopes, sizes)
@@ -60,7 +64,7 @@ class Guide:
         """Each lane's ST shift is faded out first, or a deep one would pass for the T wave."""
         kernels = self._kernels
         traces = self._traces
-        trace = self._scratch.one
+        trace = self._trace
         first = self.first
         kernels.fill(out, first, self.count, 0)
         for lane in range(LANES):
@@ -91,12 +95,12 @@ class Guide:
                 best = peak
                 best_score = score
             peak = foot + 1
-        return int(best)
+        return best
 
     def _foot(self, slopes: Buffer, peak: int) -> int:
         last = self.first + self.count - 1
         foot = self._kernels.first_beyond(slopes, peak, last, 1, 0)
-        return last if foot < 0 else int(foot)
+        return last if foot < 0 else foot
 
     def _place_end(self, sizes: Buffer, slopes: Buffer, peak: int, reach: int) -> None:
         """The mean of two estimates: from the half height, and from the steepest tangent."""

@@ -1,8 +1,9 @@
 """The end of one lead's T wave, from that lead's own waveform.
 
-Every stretch that returns towards zero is a candidate for the wave's last limb, and has an end:
-where its steepest tangent meets the level after it. The guide only weighs the candidates. How well
-the others compete with the winner is the larger part of the uncertainty.
+A downslope is any stretch of the wave that returns towards the isoelectric level, from above or
+from below. Each could be the T wave's last, and each has an end: where its steepest tangent meets
+the level after it. The guide only weighs the candidates. The uncertainty grows when another
+downslope could also be the T wave's end.
 """
 
 from .layout import BEAT_FRAMES
@@ -12,29 +13,29 @@ from .port import Buffer, Kernels
 from .t_guide import Guide
 
 
-class Limb:
+class Downslope:
     """Levels are Q4 µV above the PQ level."""
 
     def __init__(self) -> None:
         self.sign = 0  # of the lobe that it ends
         self.peak = 0
         self.steepest = 0
-        self.slope = 0  # its fall, in Q8 µV, over 2 × `Limbs.reach` frames
+        self.slope = 0  # its fall, in Q8 µV, over 2 × `Downslopes.reach` frames
         self.zero = 0
         self.zero_weight_q8 = 0  # how many epochs' worth of evidence the zero rests on
         self.end_q4 = 0
         self.score = 0
 
 
-class Limbs:
+class Downslopes:
     def __init__(self, kernels: Kernels, guide: Guide) -> None:
         self._kernels = kernels
         self._guide = guide
-        self._ends_q4 = kernels.int32s(p.MOST_LIMBS)
-        self._scores = kernels.int32s(p.MOST_LIMBS)
+        self._ends_q4 = kernels.int32s(p.MOST_DOWNSLOPES)
+        self._scores = kernels.int32s(p.MOST_DOWNSLOPES)
         self._count = 0
-        self._limb = Limb()
-        self.best = Limb()
+        self._downslope = Downslope()
+        self.best = Downslope()
         self.prepare()
 
     def prepare(self) -> None:
@@ -43,8 +44,8 @@ class Limbs:
         self.smoothing = max(2, guide.share(p.SMOOTH_PERMILLE))
         self.reach = max(1, guide.share(p.SLOPE_PERMILLE))
         self._peaks_from = guide.share(p.PEAKS_FROM_PERMILLE)
-        self._limbs_from = guide.share(p.LIMBS_FROM_PERMILLE)
-        self._limbs_until = guide.share(p.LIMBS_UNTIL_PERMILLE)
+        self._downslopes_from = guide.share(p.DOWNSLOPES_FROM_PERMILLE)
+        self._downslopes_until = guide.share(p.DOWNSLOPES_UNTIL_PERMILLE)
         self._zero_after = guide.share(p.ZERO_AFTER_PERMILLE)
         self._zero_frames = guide.share(p.ZERO_PERMILLE) + 1
         self._prior_squared = guide.share_q4(p.PRIOR_PERMILLE) ** 2
@@ -53,7 +54,7 @@ class Limbs:
     def choose(
         self, wave: Buffer, slopes: Buffer, expected_q4: int, zero: int, weight_q8: int
     ) -> bool:
-        """Leave the likeliest limb in `best`; False if there is none.
+        """Leave the likeliest downslope in `best`; False if there is none.
 
         `zero` and its weight are what earlier epochs showed of the level after T.
         """
@@ -61,11 +62,11 @@ class Limbs:
         guide = self._guide
         last = guide.first + guide.count - 1
         expected = (expected_q4 + 8) >> 4
-        earliest = expected - self._limbs_from
-        until = min(last - 1, expected + self._limbs_until)
+        earliest = expected - self._downslopes_from
+        until = min(last - 1, expected + self._downslopes_until)
         peak = max(guide.first + 1, expected - self._peaks_from)
         self._count = self.best.score = 0
-        while peak < until and self._count < p.MOST_LIMBS:
+        while peak < until and self._count < p.MOST_DOWNSLOPES:
             sign = -1 if slopes[peak] > 0 else 1
             foot = kernels.first_beyond(slopes, peak, last, sign, sign > 0)
             if foot < 0:
@@ -74,23 +75,23 @@ class Limbs:
             height = sign * (wave[peak] - zero)
             drop = sign * (wave[peak] - wave[foot])
             if height > 0 and drop > p.LEAST_DROP_UV << 4 and start < foot and start < until:
-                limb = self._limb
-                limb.sign = sign
-                limb.peak = peak
-                limb.steepest = kernels.argmax(slopes, start, min(foot, until) - start, -sign)
-                if sign * (wave[limb.steepest] - zero) < 0:
+                downslope = self._downslope
+                downslope.sign = sign
+                downslope.peak = peak
+                downslope.steepest = kernels.argmax(slopes, start, min(foot, until) - start, -sign)
+                if sign * (wave[downslope.steepest] - zero) < 0:
                     self._stop_short(
-                        limb, wave, slopes, start, max(height, percent(drop, p.OWN_PCT))
+                        downslope, wave, slopes, start, max(height, percent(drop, p.OWN_PCT))
                     )
-                limb.slope = -sign * slopes[limb.steepest]
-                self._find_zero(limb, wave, zero, weight_q8)
-                self._find_end(limb, wave, slopes)
-                self._enter(limb, height, drop, expected_q4)
+                downslope.slope = -sign * slopes[downslope.steepest]
+                self._find_zero(downslope, wave, zero, weight_q8)
+                self._find_end(downslope, wave, slopes)
+                self._enter(downslope, height, drop, expected_q4)
             peak = foot
         return self.best.score > 0
 
     def error_q4(self, wave: Buffer, noise_q4: int) -> int:
-        """The standard uncertainty of the best limb's end."""
+        """The standard uncertainty of the best downslope's end."""
         kernels = self._kernels
         best = self.best
         weights_q10 = rivalry = 0
@@ -104,7 +105,7 @@ class Limbs:
         )
         variance = kernels.scale(rivalry, 1024 * p.RIVAL_PCT, 100 * weights_q10)
         variance += run_error_q4**2 + self._doubt_q4(wave) ** 2 + (p.BASE_ERROR_MS << 3) ** 2
-        return int(kernels.isqrt(variance))
+        return kernels.isqrt(variance)
 
     def _doubt_q4(self, wave: Buffer) -> int:
         """A low wave that ends away from the others may be a P wave or the end of an ST shift."""
@@ -119,54 +120,56 @@ class Limbs:
             needed = p.SURE_T_ON_P_UV << 4
         shortfall = clamp(needed - height, 0, needed >> 1)
         doubt_q4 = min(percent(abs(late_q4), p.DOUBT_PCT), p.MOST_DOUBT_MS << 3)
-        return int(self._kernels.scale(doubt_q4, shortfall, needed >> 1))
+        return self._kernels.scale(doubt_q4, shortfall, needed >> 1)
 
-    def _stop_short(self, limb: Limb, wave: Buffer, slopes: Buffer, start: int, fall: int) -> None:
-        """A limb that runs on past zero may turn into the next wave's rise: leave that out."""
-        sign = limb.sign
-        level = wave[limb.peak] - sign * fall
-        stop = self._kernels.first_beyond(wave, start, limb.steepest, -sign, level)
+    def _stop_short(
+        self, downslope: Downslope, wave: Buffer, slopes: Buffer, start: int, fall: int
+    ) -> None:
+        """A downslope that runs on past zero may turn into the next wave's rise: leave that out."""
+        sign = downslope.sign
+        level = wave[downslope.peak] - sign * fall
+        stop = self._kernels.first_beyond(wave, start, downslope.steepest, -sign, level)
         if stop >= 0:
-            limb.steepest = self._kernels.argmax(slopes, start, stop + 1 - start, -sign)
+            downslope.steepest = self._kernels.argmax(slopes, start, stop + 1 - start, -sign)
 
-    def _find_zero(self, limb: Limb, wave: Buffer, zero: int, weight_q8: int) -> None:
-        """Blend the level after the limb into the remembered one, as far as no P wave is near.
+    def _find_zero(self, downslope: Downslope, wave: Buffer, zero: int, weight_q8: int) -> None:
+        """Blend the level after the downslope into the remembered one, as far as no P wave is near.
 
         At speed the zero thus stays where it was against PQ, and the trend has no step.
         """
         guide = self._guide
         stop = guide.first + guide.count
-        first = min(stop - 2, limb.steepest + self._zero_after)
+        first = min(stop - 2, downslope.steepest + self._zero_after)
         count = min(stop - first, self._zero_frames)
         room_q8 = (guide.next_qrs - guide.first - p.ZERO_ROOM) << 8
-        room_q8 -= ((limb.steepest - guide.first) << 8) * p.SPAN_PCT // 100
+        room_q8 -= ((downslope.steepest - guide.first) << 8) * p.SPAN_PCT // 100
         clear_q8 = clamp(256 + room_q8 // p.ZERO_ROOM_RAMP, 0, 256)
-        limb.zero_weight_q8 = weight_q8 = min(weight_q8, p.ZERO_MEMORY << 8) + clear_q8
+        downslope.zero_weight_q8 = weight_q8 = min(weight_q8, p.ZERO_MEMORY << 8) + clear_q8
         rise = self._kernels.total(wave, first, count) - zero * count
-        limb.zero = zero + self._kernels.scale(rise, clear_q8, count * max(weight_q8, 256))
+        downslope.zero = zero + self._kernels.scale(rise, clear_q8, count * max(weight_q8, 256))
 
-    def _find_end(self, limb: Limb, wave: Buffer, slopes: Buffer) -> None:
-        height = limb.sign * (wave[limb.peak] - limb.zero)
-        left = limb.sign * (wave[limb.steepest] - limb.zero)
+    def _find_end(self, downslope: Downslope, wave: Buffer, slopes: Buffer) -> None:
+        height = downslope.sign * (wave[downslope.peak] - downslope.zero)
+        left = downslope.sign * (wave[downslope.steepest] - downslope.zero)
         left -= min(p.UNSEEN_UV << 4, height * p.UNSEEN_PCT // 100)
-        run_q4 = min(self._kernels.scale(left, 512 * self.reach, limb.slope), BEAT_FRAMES << 4)
+        run_q4 = min(self._kernels.scale(left, 512 * self.reach, downslope.slope), BEAT_FRAMES << 4)
         if run_q4 < 8:  # the end is no earlier than the steepest point, which lies between frames
-            run_q4 = max(run_q4, summit(slopes, limb.steepest, -limb.sign, 8))
-        limb.end_q4 = self._guide.with_tail_q4((limb.steepest << 4) + run_q4)
+            run_q4 = max(run_q4, summit(slopes, downslope.steepest, -downslope.sign, 8))
+        downslope.end_q4 = self._guide.with_tail_q4((downslope.steepest << 4) + run_q4)
 
-    def _enter(self, limb: Limb, height: int, drop: int, expected_q4: int) -> None:
-        """Score a limb: steep, ending near the expected time, and not running on past zero."""
+    def _enter(self, downslope: Downslope, height: int, drop: int, expected_q4: int) -> None:
+        """Score a downslope: steep, ending near the expected time, and not running on past zero."""
         scale = self._kernels.scale
-        late_q4 = limb.end_q4 - expected_q4
+        late_q4 = downslope.end_q4 - expected_q4
         prior_q12 = scale(4096, self._prior_squared, self._prior_squared + late_q4 * late_q4)
         if late_q4 > 0:
             tall_q10 = min(1024, (drop << 6) // p.LATE_PRIOR_UV)
             prior_q12 = max(prior_q12, percent(tall_q10 * tall_q10 >> 8, p.LATE_PRIOR_PCT))
         returning_q8 = 256 if height >= drop else scale(256, height, drop)
-        limb.score = scale(limb.slope, prior_q12 * returning_q8 * returning_q8, 1 << 24)
-        self._ends_q4[self._count] = limb.end_q4
-        self._scores[self._count] = limb.score
+        downslope.score = scale(downslope.slope, prior_q12 * returning_q8 * returning_q8, 1 << 24)
+        self._ends_q4[self._count] = downslope.end_q4
+        self._scores[self._count] = downslope.score
         self._count += 1
-        if limb.score > self.best.score:
-            self._limb = self.best
-            self.best = limb
+        if downslope.score > self.best.score:
+            self._downslope = self.best
+            self.best = downslope

@@ -55,12 +55,12 @@ class Template:
             scratch.window, best, self._slopes, p.TEMPLATE_FRAMES, self._errors, self._sizes
         )
         size = kernels.dot_lanes(self._sizes, quality)
-        return bool(kernels.dot_lanes(self._errors, quality) < percent(size, p.ACCEPT_MISMATCH_PCT))
+        return kernels.dot_lanes(self._errors, quality) < percent(size, p.ACCEPT_MISMATCH_PCT)
 
     def showing_lanes(self) -> int:
         """The lanes in which the last fit found the QRS."""
         least = p.FLAT_LANE_UV * p.TEMPLATE_FRAMES
-        return int(self._kernels.lanes_alike(self._errors, self._sizes, least, p.LANE_MISMATCH_PCT))
+        return self._kernels.lanes_alike(self._errors, self._sizes, least, p.LANE_MISMATCH_PCT)
 
     def learn(self, quality: Buffer) -> None:
         """Move towards the beat of the last fit."""

@@ -36,11 +36,11 @@ class Method:
         self, kernels: Kernels, scratch: Scratch, traces: Traces, bounds: QrsBounds
     ) -> None:
         self._kernels = kernels
-        self._scratch = scratch
+        self._trace, self._fine, self._work = scratch.rows
         self._traces = traces
         self._parabola = Parabola(kernels)
         self._rest_qrs = kernels.int32s(_QRS_POINTS * LANES)
-        self._steps = kernels.part(scratch.three, BEAT_FRAMES // 2, BEAT_FRAMES // 2)
+        self._steps = kernels.part(self._work, BEAT_FRAMES // 2, BEAT_FRAMES // 2)
         self._rest_lanes = 0
         self._shared = kernels.int32s(LANES)
         self._unlike_rest = False
@@ -52,13 +52,13 @@ class Method:
     def prepare(self, epoch: Epoch, average: Average) -> None:
         """[3.6.1] Correlate the QRS with the first one of the test, in the lanes that both have."""
         kernels = self._kernels
-        scratch = self._scratch
-        qrs = scratch.three
+        trace = self._trace
+        qrs = self._work
         for lane in range(LANES):
             self._shared[lane] = 256 * (average.sound >> lane & 1)
             if self._shared[lane]:
                 first = BEAT_CENTRE - _QRS_POINTS
-                trace = self._filtered(lane, first, BEAT_CENTRE + _QRS_POINTS)
+                self._filter(lane, first, BEAT_CENTRE + _QRS_POINTS, trace, self._fine)
                 kernels.interleave(trace, first, _QRS_POINTS, trace[first], lane, qrs)
                 if not self._rest_lanes >> lane & 1:
                     kernels.interleave(
@@ -75,12 +75,14 @@ class Method:
             return
         rr = average.cycle if epoch.rr_q4 == MISSING else frame_of(epoch.rr_q4)
         stop = BEAT_CENTRE + max(p.J_SEARCH + ST_REACH, 2 * rr // 3 + p.T_TOLERANCE + p.FIT_AFTER)
-        trace = self._filtered(index, BEAT_CENTRE - p.Q_SEARCH - p.BASELINE_FRAMES - 1, stop)
-        self._find_q_and_j(lead)
+        trace = self._trace
+        fine = self._fine
+        self._filter(index, BEAT_CENTRE - p.Q_SEARCH - p.BASELINE_FRAMES - 1, stop, trace, fine)
+        self._find_q_and_j(fine, lead)
         first_q4 = lead.onset_q4 - (p.BASELINE_FRAMES << 4)
         baseline = self._kernels.mean(trace, first_q4, p.BASELINE_FRAMES)
         measure_st(self._kernels, trace, baseline, lead)
-        lead.reason = self._find_t_end(trace, baseline, rr, lead)
+        lead.reason = self._find_t_end(trace, fine, baseline, rr, lead)
         lead.trusted = int(lead.reason == 0)
 
     def conclude(self, epoch: Epoch) -> None:
@@ -100,14 +102,13 @@ class Method:
             if low and abs(lead.qt_q4 - middle) > limit:
                 lead.refuse(codes.OUTLIER)
 
-    def _filtered(self, index: int, first: int, stop: int) -> Buffer:
-        """[3.3.1] The four cascaded averages. The two even ones lean opposite ways: no delay.
+    def _filter(self, index: int, first: int, stop: int, trace: Buffer, fine: Buffer) -> None:
+        """[3.3.1] Four cascaded averages of a lead, into `trace` in Q4 µV and `fine` in Q8.
 
-        The same in Q8 is left in `scratch.two`, for the searches.
+        A moving average of even length shifts by half a sample. The two even ones shift in opposite
+        directions, which cancels.
         """
         kernels = self._kernels
-        trace: Buffer = self._scratch.one
-        fine = self._scratch.two
         first -= _FILTER_REACH
         count = min(stop + _FILTER_REACH, BEAT_FRAMES) - first
         self._traces.read(index, trace, first, count)
@@ -119,18 +120,17 @@ class Method:
             kernels.box(fine, first, count, before, width - 1 - before, trace)
             fine, trace = trace, fine
         kernels.rescale(fine, first, count, 0, 0, trace)
-        return trace
 
-    def _find_q_and_j(self, lead: Lead) -> None:
-        """[3.4.1] Q is where the slope (eq. 3.7) first stirs, and J where it has died away.
+    def _find_q_and_j(self, fine: Buffer, lead: Lead) -> None:
+        """[3.4.1] Q is where the slope (eq. 3.7) first passes a threshold, and J where it ends.
 
         Q is placed within half a frame of the thesis's, by where the slope crosses its threshold.
         """
         kernels = self._kernels
         first = BEAT_CENTRE - p.Q_SEARCH
         last = BEAT_CENTRE + p.J_SEARCH
-        slope = self._scratch.three  # twice |d|
-        kernels.difference(self._scratch.two, first - 3, last - first + 4, 2, 0, self._steps)
+        slope = self._work  # twice |d|
+        kernels.difference(fine, first - 3, last - first + 4, 2, 0, self._steps)
         kernels.fill(slope, first - 1, last - first + 2, 0)
         kernels.add_magnitude(self._steps, first - 1, last - first + 2, 0, slope)
         level = _q8(2 * p.J_SLOPE_COUNTS * p.COUNT_NV)
@@ -144,10 +144,10 @@ class Method:
             early_q4 = divide(above << 4, max(above, slope[q] - slope[q - 1], 1))
             lead.onset_q4 = (q << 4) + 8 - early_q4
 
-    def _find_t_end(self, trace: Buffer, baseline: int, rr: int, lead: Lead) -> int:
+    def _find_t_end(self, trace: Buffer, fine: Buffer, baseline: int, rr: int, lead: Lead) -> int:
         """Return the reason for giving no QT, or 0."""
         q = frame_of(lead.onset_q4)
-        peak = self._find_t_peak(trace, lead.j_q4 >> 4, q + 2 * rr // 3 + p.T_TOLERANCE)
+        peak = self._find_t_peak(trace, fine, lead.j_q4 >> 4, q + 2 * rr // 3 + p.T_TOLERANCE)
         if peak == MISSING:
             return codes.NO_T_WINDOW
         lead.t_peak_q4 = peak << 4
@@ -156,25 +156,25 @@ class Method:
         lead.shape = codes.UPRIGHT if trace[peak] > baseline else codes.INVERTED
         if reason == codes.LOW_T:
             lead.shape = codes.FLAT
-        return reason or self._draw_tangent(trace, baseline, peak, rr, lead)
+        return reason or self._draw_tangent(trace, fine, baseline, peak, rr, lead)
 
-    def _find_t_peak(self, trace: Buffer, j: int, stop: int) -> int:
+    def _find_t_peak(self, trace: Buffer, fine: Buffer, j: int, stop: int) -> int:
         """[3.4.1] The point of eq. 3.8's window that is farthest from the ST level."""
         first = j + p.T_AFTER_J + 1
         count = min(stop, BEAT_FRAMES - p.FIT_AFTER - 1) - first
         if count < 1:
             return MISSING
         st_level = self._kernels.mean(trace, (j + p.BASELINE2_AFTER_J) << 4, p.BASELINE2_FRAMES)
-        high = self._kernels.argmax(self._scratch.two, first, count, 1)
-        low = self._kernels.argmax(self._scratch.two, first, count, -1)
-        return int(high if trace[high] - st_level >= st_level - trace[low] else low)
+        high = self._kernels.argmax(fine, first, count, 1)
+        low = self._kernels.argmax(fine, first, count, -1)
+        return high if trace[high] - st_level >= st_level - trace[low] else low
 
     def _check_t_wave(self, trace: Buffer, baseline: int, peak: int) -> int:
         """[3.6.2] Amplitude, energy, and a peak that stands clear of both ends of the window."""
         kernels = self._kernels
         if abs(trace[peak] - baseline) <= _q4(p.T_AMPLITUDE_NV):
             return codes.LOW_T
-        sizes = self._scratch.three
+        sizes = self._work
         first = peak - p.ENERGY_REACH + 1
         count = 2 * p.ENERGY_REACH - 1
         kernels.fill(sizes, first, count, 0)
@@ -185,13 +185,13 @@ class Method:
         fall = abs(trace[peak] - trace[peak + p.FIT_AFTER])
         return codes.T_NOT_PEAKED if min(rise, fall) <= _q4(p.CORNER_NV) else 0
 
-    def _fit(self, trace: Buffer, peak: int, sign: int) -> None:
+    def _fit(self, trace: Buffer, fine: Buffer, peak: int, sign: int) -> None:
         """[3.5] A peak between two frames gets the weighted mean of their parabolas.
 
         Moving the window by a whole frame can move the T end by more than that.
         """
         parabola = self._parabola
-        first_q4 = ((peak - p.FIT_BEFORE) << 4) + summit(self._scratch.two, peak, sign, 8)
+        first_q4 = ((peak - p.FIT_BEFORE) << 4) + summit(fine, peak, sign, 8)
         parabola.fit(trace, (first_q4 >> 4) + 1, _FIT_FRAMES)
         a_q16 = parabola.a_q16
         b_q12 = _slope_q12(parabola, parabola.middle - 1)
@@ -202,11 +202,13 @@ class Method:
         parabola.b_q12 += divide((b_q12 - parabola.b_q12) * share, 16)
         parabola.c_q4 += divide((c_q4 - parabola.c_q4) * share, 16)
 
-    def _draw_tangent(self, trace: Buffer, baseline: int, peak: int, rr: int, lead: Lead) -> int:
+    def _draw_tangent(
+        self, trace: Buffer, fine: Buffer, baseline: int, peak: int, rr: int, lead: Lead
+    ) -> int:
         """[3.5] The parabola, and its tangent at 80% of its height; then [3.6.3] the checks."""
         kernels = self._kernels
         parabola = self._parabola
-        self._fit(trace, peak, 1 if lead.shape == codes.UPRIGHT else -1)
+        self._fit(trace, fine, peak, 1 if lead.shape == codes.UPRIGHT else -1)
         curved = abs(parabola.a_q16) > kernels.scale(
             p.CURVATURE_MILLICOUNTS << 16, p.COUNT_NV, 10**6
         )

@@ -32,8 +32,7 @@ class Traces:
         first_q4 = pq_end_q4 - (LEVEL_FRAMES << 4)
         first = first_q4 >> 4
         self._kernels.mix(self.wave, first, stop - first, self._weights_q10, lead, out)
-        level: int = self._kernels.mean(out, first_q4, LEVEL_FRAMES)
-        return level
+        return self._kernels.mean(out, first_q4, LEVEL_FRAMES)
 
     def smooth(
         self, trace: Buffer, first: int, count: int, reach: int, spare: Buffer, out: Buffer

@@ -9,7 +9,7 @@ from .phases import Phases
 from .port import Kernels
 from .records import Summary, TrendPoint
 from .scratch import Scratch
-from .trend_fit import Curve
+from .trend_fit import TrendFit
 
 
 class Trend:
@@ -17,10 +17,11 @@ class Trend:
         self, kernels: Kernels, scratch: Scratch, history: History, phases: Phases
     ) -> None:
         self._kernels = kernels
-        self._scratch = scratch
+        self._work = scratch.work
+        self._fits = scratch.fits  # two parabolas for each lead: exercise, then recovery
         self._history = history
         self._phases = phases
-        self._curve = Curve()  # each lead's two are kept in `scratch.two`: exercise, then recovery
+        self._curve = TrendFit()
         self._lanes = 0  # the independent leads in the pairs that count
         self._late_first = 0
         self._late_sum_q4 = 0
@@ -31,20 +32,20 @@ class Trend:
         """Steps 3 to 5, for one lead. Rest stays as it was measured."""
         kernels = self._kernels
         series = self._history.qt_q4
-        sums = self._scratch.one
+        sums = self._work
         start = lead * TREND_EPOCHS + self._phases.exercise
         peak = lead * TREND_EPOCHS + self._phases.recovery
         end = lead * TREND_EPOCHS + self._history.count
         curve = self._curve
         curve.fit(kernels, sums, series, peak, end, 0)
         curve.reject(kernels, series, peak, end)
-        curve.save(self._scratch.two, LEADS + lead)
+        curve.save(self._fits, LEADS + lead)
         pin = clamp(curve.at(kernels, peak), 1, TREND_QT) if curve.span else 0
         curve.fit(kernels, sums, series, start, peak, 0)
         if curve.span and abs(curve.at(kernels, peak) - pin) < percent(pin, p.PIN_PCT):
             curve.fit(kernels, sums, series, start, peak, pin)
         curve.reject(kernels, series, start, peak)
-        curve.save(self._scratch.two, lead)
+        curve.save(self._fits, lead)
         kernels.fill_gaps(series, start, peak - start, p.LONGEST_GAP)
         kernels.fill_gaps(series, peak, end - peak, p.LONGEST_GAP)
 
@@ -56,7 +57,7 @@ class Trend:
         least = (count * p.LEAST_LATE_PCT + 99) // 100
         self._late_first = first = phases.recovery - count
         self._late_sum_q4 = self._late_count = self._lanes = 0
-        gaps = self._scratch.one
+        gaps = self._work
         kernels.fill(gaps, 0, LEADS * LEADS, -1)
         for one in range(LEADS):
             for other in range(one + 1, LEADS):
@@ -129,5 +130,5 @@ class Trend:
         if phases.exercise == MISSING or index < phases.exercise:
             return MISSING
         curve = self._curve
-        curve.load(self._scratch.two, lead if index < phases.recovery else LEADS + lead)
+        curve.load(self._fits, lead if index < phases.recovery else LEADS + lead)
         return curve.at(self._kernels, lead * TREND_EPOCHS + index) if curve.span else MISSING

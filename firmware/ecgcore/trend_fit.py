@@ -20,7 +20,7 @@ _YU = const(7)
 _YV = const(8)
 
 
-class Curve:
+class TrendFit:
     """y = a·u² + b·u + c, where u = (position − origin) / span stays within ±1."""
 
     def __init__(self) -> None:
@@ -71,7 +71,7 @@ class Curve:
 
     def at(self, kernels: Kernels, position: int) -> int:
         offset = position - self.origin
-        return int(kernels.fit_curve(offset, self.span, self.a_q6, self.b_q6, self.c_q6))
+        return kernels.fit_curve(offset, self.span, self.a_q6, self.b_q6, self.c_q6)
 
     def reject(self, kernels: Kernels, series: Buffer, first: int, stop: int) -> None:
         """Throw out what lies off the parabola. Without one, that is everything."""

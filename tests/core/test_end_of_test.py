@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ecgcore import codes, kernels
-from ecgcore.end_of_test import Review
+from ecgcore.end_of_test import EndOfTest
 from ecgcore.history import History
 from ecgcore.layout import LEADS, MISSING, TREND_EPOCHS
 from ecgcore.records import Epoch, Listener
@@ -41,7 +41,7 @@ def review(qt_ms=None, bpm=BPM, markers=(), st_uv=0, slope_uv_s=1000):
     qt_ms = course_ms(bpm) if qt_ms is None else qt_ms
     st_uv = np.broadcast_to(np.transpose(st_uv), qt_ms.T.shape).T
     history = History(kernels, 0xFF)
-    job = Review(kernels, Scratch(kernels), history)
+    job = EndOfTest(kernels, Scratch(kernels), history)
     for index, kind in markers:
         job.phases.mark(kind, index)
     epoch = Epoch(array("H"))

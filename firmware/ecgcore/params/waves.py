@@ -26,7 +26,7 @@ NOISY_RATIO = const(3)  # times the median lane's noise, plus the next
 NOISY_UV = const(4)
 
 FLAT_FRAMES = const(30)  # the longest flat stretch within a QRS
-FLAT_LIMB_PCT = const(15)  # of the steepest slope
+FLAT_RETURN_PCT = const(15)  # of the steepest slope
 FLAT_HIGH_PCT = const(100)  # of the steepest rise in 8 ms
 
 WIDTH_JUMP = const(12)  # beyond the usual width

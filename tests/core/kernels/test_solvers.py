@@ -6,7 +6,7 @@ import pytest
 from ecgcore.layout import TREND_EPOCHS, TREND_QT
 from ecgcore.parabola import Parabola
 from ecgcore.params.course import LEAST_FIT_POINTS
-from ecgcore.trend_fit import Curve
+from ecgcore.trend_fit import TrendFit
 
 COUNTS = [count for count in range(7, 64, 2) if count % 3]
 
@@ -70,7 +70,7 @@ def test_the_trend_parabola_with_gaps(k, cases, pinned):
     for draw in cases(120):
         series, first = qt_trend(draw), draw(0, 400)
         pin = draw(2400, 4400) if pinned else 0
-        curve, kernels, stop = Curve(), Plain(k), first + len(series)
+        curve, kernels, stop = TrendFit(), Plain(k), first + len(series)
         stored = np.pad(series, (first, 1), constant_values=TREND_QT)
         curve.fit(kernels, np.zeros(9, object), stored, first, stop, pin)
         known = np.flatnonzero(series)

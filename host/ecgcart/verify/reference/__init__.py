@@ -1,7 +1,8 @@
-"""The whole analysis in float64, written from the equations, to check the integer core against.
+"""The whole analysis in float64, to check the integer core's arithmetic against.
 
-It shares the core's parameters and none of its logic. Levels are µV and times are frames. Nothing
-wraps or saturates, and a value is rounded only where the method chooses a frame or a window.
+It shares the core's parameters and no code, but its decisions follow the core's branch by branch,
+so it cannot catch a wrong rule. Levels are µV and times are frames. Nothing wraps or saturates, and
+a value is rounded only where the method chooses a frame or a window.
 """
 
 from .pipeline import Input, analyse

@@ -95,7 +95,7 @@ def _edge(slopes: Floats, level: float, patience: int) -> float:
 def _past_flat(
     wave: Floats, slopes: Floats, level: float, peak: float, edge: float, other: float
 ) -> float:
-    """An edge moves past a steep limb just beyond it, if that leads over halfway to the baseline.
+    """An edge moves past a steep stroke just beyond it, if that leads over halfway to the baseline.
 
     The other edge gives the baseline.
     """
@@ -105,11 +105,11 @@ def _past_flat(
     else:
         outward, patience = np.arange(start, BEAT_CENTRE - p.ONSET_REACH - 2, -1), p.ONSET_PATIENCE
     near = slopes[outward[:-1][: p.FLAT_FRAMES + 1]]
-    steep = np.flatnonzero(near >= level + peak * p.FLAT_LIMB_PCT / 100)
+    steep = np.flatnonzero(near >= level + peak * p.FLAT_RETURN_PCT / 100)
     if not len(steep):
         return edge
-    limb = outward[steep[0] :]
-    further = float(limb[0] + math.copysign(_edge(slopes[limb], level, patience), edge - other))
+    stroke = outward[steep[0] :]
+    further = float(stroke[0] + math.copysign(_edge(slopes[stroke], level, patience), edge - other))
     away, left = np.abs(wave[[start, math.floor(further)]] - wave[math.floor(other)]).mean(axis=1)
     after_p_wave = edge < other and away < 4 * peak * p.FLAT_HIGH_PCT / 100
     return further if left < away / 2 and not after_p_wave else edge

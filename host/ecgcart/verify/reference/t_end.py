@@ -12,7 +12,7 @@ from .records import Average, Bounds, Epoch, Lead, Qrs
 from .shape import describe
 from .st import measure_st
 from .t_guide import Guide
-from .t_slopes import Limbs, Zero
+from .t_slopes import Downslopes, Zero
 from .traces import above_pq, noises, traces
 
 
@@ -48,22 +48,24 @@ class Method:
         self, trace: Floats, guide: Guide, bounds: Bounds, noise_uv: float, index: int, lead: Lead
     ) -> int:
         """Return the reason for giving no estimate, or 0."""
-        limbs = Limbs(trace, guide, guide.end + self._lags[index] * guide.span, self._zeros[index])
-        limb = limbs.best()
-        if not limb or limb.height < p.LEAST_T_UV:
+        downslopes = Downslopes(
+            trace, guide, guide.end + self._lags[index] * guide.span, self._zeros[index]
+        )
+        downslope = downslopes.best()
+        if not downslope or downslope.height < p.LEAST_T_UV:
             lead.shape = codes.FLAT
             return codes.LOW_T
-        describe(limbs, limb, lead)
-        lead.error = limbs.error(limb, noise_uv)
-        lead.qt = guide.window.start + limb.end - bounds.onset
+        describe(downslopes, downslope, lead)
+        lead.error = downslopes.error(downslope, noise_uv)
+        lead.qt = guide.window.start + downslope.end - bounds.onset
 
         certain = lead.error * FRAME_MS < p.FOLLOW_ERROR_MS
-        lag = clip((limb.end - guide.end) / guide.span, -1, 1) if certain else 0
+        lag = clip((downslope.end - guide.end) / guide.span, -1, 1) if certain else 0
         self._lags[index] += (lag - self._lags[index]) * p.FOLLOW_PCT / 100
-        self._zeros[index] = limb.zero
-        if limb.end > guide.next_qrs:
+        self._zeros[index] = downslope.zero
+        if downslope.end > guide.next_qrs:
             return codes.T_END_IN_NEXT_BEAT
-        return codes.T_END_TOO_LATE if guide.window.start + limb.end > BEAT_FRAMES else 0
+        return codes.T_END_TOO_LATE if guide.window.start + downslope.end > BEAT_FRAMES else 0
 
 
 def _judge(lead: Lead) -> None:

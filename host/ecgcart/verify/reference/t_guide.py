@@ -1,6 +1,6 @@
 """Where to look for the end of T: the main hump in the summed magnitudes of all leads.
 
-Here and in `limbs` and `shape`, frames count from the J point's.
+Here and in `t_slopes` and `shape`, frames count from the J point's.
 """
 
 import math

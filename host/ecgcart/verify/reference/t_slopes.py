@@ -1,4 +1,4 @@
-"""The candidates for the last limb of one lead's T wave, each with its end and its score."""
+"""The candidates for the last downslope of one lead's T wave, each with its end and its score."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ class Zero:
 
 
 @dataclass(frozen=True)
-class Limb:
+class Downslope:
     sign: int
     peak: int
     steepest: int
@@ -34,7 +34,7 @@ class Limb:
     score: float
 
 
-class Limbs:
+class Downslopes:
     def __init__(self, trace: Floats, guide: Guide, expected: float, zero: Zero) -> None:
         self.guide = guide
         self.trace = trace[guide.window]
@@ -42,16 +42,16 @@ class Limbs:
         self.slopes = slope(self.wave, max(1, guide.share(p.SLOPE_PERMILLE)))
         self._expected = expected
         self._zero = zero
-        self._all = list(islice(self._candidates(), p.MOST_LIMBS))
+        self._all = list(islice(self._candidates(), p.MOST_DOWNSLOPES))
 
-    def best(self) -> Limb | None:
+    def best(self) -> Downslope | None:
         return max((it for it in self._all if it.score > 0), key=lambda it: it.score, default=None)
 
-    def error(self, best: Limb, noise_uv: float) -> float:
+    def error(self, best: Downslope, noise_uv: float) -> float:
         """The standard uncertainty: rivals, the level, doubt and a constant, in quadrature."""
         farthest = self.guide.span * p.RIVAL_PERMILLE / 1000
-        apart = np.minimum([abs(limb.end - best.end) for limb in self._all], farthest)
-        rivalry = np.average(apart**2, weights=[limb.score for limb in self._all])
+        apart = np.minimum([abs(downslope.end - best.end) for downslope in self._all], farthest)
+        rivalry = np.average(apart**2, weights=[downslope.score for downslope in self._all])
         return math.hypot(
             math.sqrt(rivalry * p.RIVAL_PCT / 100),
             min(math.hypot(noise_uv, p.LEVEL_ERROR_UV) / best.slope, BEAT_FRAMES),
@@ -59,7 +59,7 @@ class Limbs:
             p.BASE_ERROR_MS / FRAME_MS,
         )
 
-    def _doubt(self, best: Limb) -> float:
+    def _doubt(self, best: Downslope) -> float:
         late = best.end - self.guide.end
         height, needed = best.height, p.SURE_T_UV
         if late < 0:
@@ -69,13 +69,13 @@ class Limbs:
         doubt = min(abs(late) * p.DOUBT_PCT / 100, p.MOST_DOUBT_MS / FRAME_MS)
         return doubt * clip(2 * (1 - height / needed), 0, 1)
 
-    def _candidates(self) -> Iterator[Limb]:
+    def _candidates(self) -> Iterator[Downslope]:
         """Each stretch between two turns of the wave that heads for zero near the expected end."""
         guide, expected = self.guide, nearest(self._expected)
         last = len(self.wave) - 1
         first = max(1, expected - guide.share(p.PEAKS_FROM_PERMILLE))
-        earliest = expected - guide.share(p.LIMBS_FROM_PERMILLE)
-        until = min(last - 1, expected + guide.share(p.LIMBS_UNTIL_PERMILLE))
+        earliest = expected - guide.share(p.DOWNSLOPES_FROM_PERMILLE)
+        until = min(last - 1, expected + guide.share(p.DOWNSLOPES_UNTIL_PERMILLE))
         rising = self.slopes > 0
         turns = first + 1 + np.flatnonzero(np.diff(rising[first:]))
         for peak, foot in pairwise([first, *turns.tolist(), last]):
@@ -85,7 +85,9 @@ class Limbs:
             drop = sign * (self.wave[peak] - self.wave[foot])
             if start < stop and above > 0 and drop > p.LEAST_DROP_UV:
                 own = max(above, drop * p.OWN_PCT / 100)
-                yield self._limb(sign, peak, self._steepest(sign, peak, start, stop, own), drop)
+                yield self._downslope(
+                    sign, peak, self._steepest(sign, peak, start, stop, own), drop
+                )
 
     def _steepest(self, sign: int, peak: int, start: int, stop: int, own: float) -> int:
         """If that point is past zero, look no further than the wave's `own` fall."""
@@ -96,7 +98,7 @@ class Limbs:
             return start + int(slopes[start : last + 1].argmin())
         return steepest
 
-    def _limb(self, sign: int, peak: int, steepest: int, drop: float) -> Limb:
+    def _downslope(self, sign: int, peak: int, steepest: int, drop: float) -> Downslope:
         wave, zero = self.wave, self._zero_after(steepest)
         fall = -sign * self.slopes[steepest]
         height = sign * (wave[peak] - zero.uv)
@@ -110,10 +112,10 @@ class Limbs:
             prior = max(prior, min(1, drop / p.LATE_PRIOR_UV) ** 2 * p.LATE_PRIOR_PCT / 100)
         above = sign * (wave[peak] - self._zero.uv)
         score = fall * prior * (above / max(above, drop)) ** 2
-        return Limb(sign, peak, steepest, fall, zero, height, end, score)
+        return Downslope(sign, peak, steepest, fall, zero, height, end, score)
 
     def _zero_after(self, steepest: int) -> Zero:
-        """The remembered zero, moved towards the level after the limb as far as no P is near."""
+        """The remembered zero, moved towards the level that follows, unless P is near."""
         guide, zero = self.guide, self._zero
         first = min(len(self.wave) - 2, steepest + guide.share(p.ZERO_AFTER_PERMILLE))
         level = self.wave[first : first + guide.share(p.ZERO_PERMILLE) + 1].mean()
