@@ -1,4 +1,27 @@
-"""The fields of each message, in their order on the link. Add new ones only at the end."""
+"""The fields of each message, in their order on the link.
+
+`_FIELDS` are the words of the first release, and `_ADDED` follow them in the same section. Add new
+ones only at the end of those. That release's host drops a message with a reason that it does not
+know, so its words carry the nearest reason that it does, and the true one comes again further on.
+"""
+
+from ecgcore import codes
+
+REASON_FIELDS = ("reason", "st_reason", "qtd_reason")
+NEAREST_REASONS = (  # for each reason after codes.TEST_TOO_LONG
+    codes.UNCERTAIN,  # unknown
+    codes.NO_SIGNAL,  # no_ecg
+    codes.UNCERTAIN,  # qt_leap
+    codes.TOO_NOISY,  # artefact
+    codes.TOO_FEW_BEATS,  # wide_run
+    codes.TOO_FEW_LEADS,  # left_block
+    codes.TOO_FEW_LEADS,  # paced
+    codes.TOO_FEW_LEADS,  # wide_qrs
+    codes.UNLIKE_REST,  # conduction_changed
+    codes.TOO_FEW_LEADS,  # resting_depression
+    codes.TOO_FEW_LEADS,  # no_rest
+    codes.TOO_FEW_LEADS,  # too_few_points
+)
 
 STATUS_FIELDS = (
     "phase",
@@ -35,6 +58,7 @@ EPOCH_FIELDS = (
     "qtd_leads",
     "cosine_q10",
 )
+EPOCH_ADDED = ("reason", "error_q4", "conduction", "qrs_changed")
 LEAD_FIELDS = (
     "reason",
     "trusted",
@@ -58,6 +82,7 @@ LEAD_FIELDS = (
     "touch_uv",
     "zero_uv",
 )
+LEAD_ADDED = ("reason", "st_reason")
 TREND_FIELDS = ("index", "qtd_q4", "rejected", "filled")
 ST_STAGE_FIELDS = ("stage", "start", "index", "findings")
 SUMMARY_FIELDS = (
@@ -75,3 +100,4 @@ SUMMARY_FIELDS = (
     "fixed_onset_q4",
     "fixed_j_q4",
 )
+SUMMARY_ADDED = ("qtd_reason", "st_reason")

@@ -7,9 +7,12 @@ from ecgcore.records import Beat, Epoch, Listener, StStage, Summary, TrendPoint
 from . import protocol as wire
 from .fields import (
     BEAT_FIELDS,
+    EPOCH_ADDED,
     EPOCH_FIELDS,
+    LEAD_ADDED,
     LEAD_FIELDS,
     ST_STAGE_FIELDS,
+    SUMMARY_ADDED,
     SUMMARY_FIELDS,
     TREND_FIELDS,
 )
@@ -36,9 +39,9 @@ class Reporter(Listener):
     def on_epoch(self, epoch: Epoch) -> None:
         sender = self._sender
         sender.begin(wire.EPOCH)
-        sender.fields(epoch, EPOCH_FIELDS)
+        sender.fields(epoch, EPOCH_FIELDS, EPOCH_ADDED)
         for lead in epoch.leads:
-            sender.fields(lead, LEAD_FIELDS)
+            sender.fields(lead, LEAD_FIELDS, LEAD_ADDED)
         sender.send()
         self.wave = epoch.wave
         self._wave_epoch = epoch.number
@@ -59,7 +62,7 @@ class Reporter(Listener):
         self.summary = summary
         sender = self._sender
         sender.begin(wire.SUMMARY)
-        sender.fields(summary, SUMMARY_FIELDS)
+        sender.fields(summary, SUMMARY_FIELDS, SUMMARY_ADDED)
         sender.words(summary.pairs)
         sender.send()
 

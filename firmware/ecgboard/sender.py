@@ -1,8 +1,10 @@
 """Builds messages and queues them. When the queue is full a message is dropped, never awaited."""
 
+from ecgcore.codes import TEST_TOO_LONG
 from ecgcore.port import TYPE_CHECKING, const
 
 from .board import PACKET_BYTES
+from .fields import NEAREST_REASONS, REASON_FIELDS
 from .octets import CRC_TABLE, QUEUE_BYTES, dequeue, enqueue, put_word, seal
 from .protocol import CRC_BYTES, HEADER_BYTES, MOST_COUNTED, VERSION
 
@@ -49,8 +51,15 @@ class Sender:
         self._section = self.size
         self.size += 2
 
-    def fields(self, record: object, names: "tuple[str, ...]") -> None:
+    def fields(
+        self, record: object, names: "tuple[str, ...]", added: "tuple[str, ...]" = ()
+    ) -> None:
         for name in names:
+            value = getattr(record, name)
+            if value > TEST_TOO_LONG and name in REASON_FIELDS:
+                value = NEAREST_REASONS[value - TEST_TOO_LONG - 1]
+            self.word(value)
+        for name in added:
             self.word(getattr(record, name))
         self.end_section()
 

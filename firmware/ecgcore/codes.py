@@ -20,6 +20,14 @@ NOTCHED = const(5)
 FLAT = const(6)
 SHAPES = (None, "upright", "inverted", "up_down", "down_up", "notched", "flat")
 
+QRS_NARROW = const(1)
+QRS_RIGHT_BLOCK = const(2)
+QRS_LEFT_BLOCK = const(3)
+QRS_WIDE = const(4)  # with the form of neither block
+QRS_PACED = const(5)
+CONDUCTIONS = (None, "narrow", "right_block", "left_block", "wide", "paced")
+
+# A new reason also needs its nearest released one, in ecgboard/fields.py.
 NO_SIGNAL = const(1)
 TOO_FEW_BEATS = const(2)
 TOO_NOISY = const(3)
@@ -40,6 +48,18 @@ NO_EXERCISE = const(17)
 TOO_FEW_LEADS = const(18)
 TOO_LITTLE_DATA = const(19)
 TEST_TOO_LONG = const(20)
+UNKNOWN = const(21)
+NO_ECG = const(22)
+QT_LEAP = const(23)
+ARTEFACT = const(24)
+WIDE_RUN = const(25)
+LEFT_BLOCK = const(26)
+PACED = const(27)
+WIDE_QRS = const(28)
+CONDUCTION_CHANGED = const(29)
+RESTING_DEPRESSION = const(30)
+NO_REST = const(31)
+TOO_FEW_POINTS = const(32)
 REASONS = (
     None,
     "no_signal",
@@ -62,4 +82,16 @@ REASONS = (
     "too_few_leads",
     "too_little_data",
     "test_too_long",
+    "unknown",
+    "no_ecg",
+    "qt_leap",
+    "artefact",
+    "wide_run",
+    "left_block",
+    "paced",
+    "wide_qrs",
+    "conduction_changed",
+    "resting_depression",
+    "no_rest",
+    "too_few_points",
 )

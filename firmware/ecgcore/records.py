@@ -70,7 +70,10 @@ class Epoch:
         self.reason = reason  # why there is no QT for the whole beat
         self.onset_q4 = MISSING
         self.j_q4 = MISSING
+        self.conduction = 0  # an index into codes.CONDUCTIONS
+        self.qrs_changed = MISSING  # 1 when the QRS is not the one at rest, else 0
         self.qt_q4 = MISSING
+        self.error_q4 = MISSING  # the QT's standard uncertainty
         self.qtd_q4 = MISSING  # longest minus shortest trusted lead
         self.qt_sd_q4 = MISSING
         self.qtd_leads = 0

@@ -24,6 +24,18 @@ _SENTENCES = {
     "too_few_leads": "too few leads could be measured late in exercise",
     "too_little_data": "exercise lasted less than 90 seconds",
     "test_too_long": "peak exercise is not within the first hour, which is all the trend holds",
+    "unknown": "the board gave a reason that this version does not know",
+    "no_ecg": "the signal is not believably an ECG",
+    "qt_leap": "the QT is far from that of the epochs just before, and too unclear to believe",
+    "artefact": "an artefact that averaging does not remove distorts the ST segment",
+    "wide_run": "a run of fast wide beats took the place of the usual ones",
+    "left_block": "the QRS has the form of left bundle-branch block",
+    "paced": "the ventricles are paced",
+    "wide_qrs": "the QRS is wide, without the form of right bundle-branch block",
+    "conduction_changed": "the QRS changed its form or width during the test",
+    "resting_depression": "ST is already markedly depressed at rest",
+    "no_rest": "ST was not measured at rest",
+    "too_few_points": "too few epochs could be measured late in exercise",
 }
 
 

@@ -51,6 +51,9 @@ class EpochInfo(TypedDict):
     qt_sd_ms: float | None
     qtd_leads: int
     qrs_t_cosine: float | None
+    qt_uncertainty_ms: float | None
+    conduction: str | None  # "narrow", "right_block", "left_block", "wide" or "paced"
+    qrs_changed: bool | None  # against rest
     leads: dict[str, LeadInfo]
 
 

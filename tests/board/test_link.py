@@ -132,16 +132,16 @@ def test_a_full_queue_drops_signal_first_and_only_whole_messages():
     ("record", "names", "apart"),
     [
         (records.Beat(), fields.BEAT_FIELDS, []),
-        (records.Lead(), fields.LEAD_FIELDS, []),
-        (records.Epoch(None), fields.EPOCH_FIELDS, ["wave", "leads"]),
+        (records.Lead(), fields.LEAD_FIELDS + fields.LEAD_ADDED, []),
+        (records.Epoch(None), fields.EPOCH_FIELDS + fields.EPOCH_ADDED, ["wave", "leads"]),
         (records.TrendPoint(), fields.TREND_FIELDS, ["qt_q4", "fit_q4"]),
         (records.StStage(), fields.ST_STAGE_FIELDS, []),
-        (records.Summary(), fields.SUMMARY_FIELDS, ["pairs"]),
+        (records.Summary(), fields.SUMMARY_FIELDS + fields.SUMMARY_ADDED, ["pairs"]),
         (Status(), fields.STATUS_FIELDS, []),
     ],
 )
 def test_every_field_is_on_the_link_in_the_order_of_the_specification(record, names, apart):
-    assert sorted(vars(record)) == sorted([*names, *apart])
+    assert set(vars(record)) == {*names, *apart}
     assert " ".join(names) in " ".join(re.findall(r"`(\w+)`", SPEC))
 
 
@@ -149,7 +149,7 @@ def test_the_specification_has_every_kind_and_code():
     numbered = re.findall(r"^\| (0x[0-9A-F]{2}|\d) \| ([A-Z_]+) \|", SPEC, re.MULTILINE)
     assert len(numbered) == 19 + 4 + 4 + 7  # kinds, outcomes, phases and faults
     assert all(getattr(wire, name) == int(code, 0) for code, name in numbered)
-    for names in (codes.LABELS, codes.VERDICTS, codes.SHAPES, codes.REASONS):
+    for names in (codes.LABELS, codes.VERDICTS, codes.SHAPES, codes.CONDUCTIONS, codes.REASONS):
         listed = ", ".join(f"{code} {name}" for code, name in enumerate(names) if name)
         assert listed in " ".join(SPEC.split())
 
@@ -183,6 +183,46 @@ def test_fields_may_be_added_or_absent():
 
 
 @pytest.mark.parametrize("label", [-1, 77])
-def test_an_unknown_code_is_not_guessed_at(label):
-    with pytest.raises(ValueError, match="unknown label"):
-        beats_from(1, 2, label, 400)
+def test_a_beat_with_an_unknown_label_is_kept_and_not_taken_for_a_normal_one(label):
+    assert beats_from(1, 2, label, 400) == beats_from(1, 2, codes.NOISY, 400)
+
+
+def messages_with(reason):
+    """An EPOCH and a SUMMARY with this reason in every field that holds one."""
+    sender, epoch, summary = Sender(), records.Epoch(None), records.Summary()
+    epoch.reason = summary.qtd_reason = summary.st_reason = reason
+    for lead in epoch.leads:
+        lead.clear(reason)
+    Reporter(sender).on_epoch(epoch)
+    Reporter(sender).on_summary(summary)
+    return drained(sender)
+
+
+def reasons_heard(sent):
+    heard, listener = set(), records.Listener()
+    listener.on_epoch = lambda it: heard.update(
+        [it.reason], *((lead.reason, lead.st_reason) for lead in it.leads)
+    )
+    listener.on_summary = lambda it: heard.update((it.qtd_reason, it.st_reason))
+    for message in sent:
+        Rebuilder(listener).take(message)
+    return heard
+
+
+@pytest.mark.parametrize("reason", range(1, len(codes.REASONS)))
+def test_a_released_host_gets_a_reason_that_it_knows_and_todays_the_true_one(reason):
+    epoch, summary = sent = messages_with(reason)
+    # The places and the limit are those of the first release.
+    released = {epoch.words()[5], summary.words()[6], summary.words()[9]}
+    released |= {epoch.words(lead)[place] for lead in range(1, 13) for place in (0, 10)}
+    (nearest,) = released
+    assert nearest == reason if reason <= 20 else 1 <= nearest <= 20
+    assert reasons_heard(sent) == {reason}
+
+
+def test_a_newer_boards_reason_gives_way_to_the_nearest_known_one(monkeypatch):
+    newer = len(codes.REASONS)
+    monkeypatch.setattr("ecgboard.sender.NEAREST_REASONS", [*fields.NEAREST_REASONS, codes.LOW_T])
+    assert reasons_heard(messages_with(newer)) == {codes.LOW_T}
+    monkeypatch.setattr("ecgboard.sender.REASON_FIELDS", ())
+    assert reasons_heard(messages_with(newer)) == {codes.UNKNOWN}

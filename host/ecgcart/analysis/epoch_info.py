@@ -61,6 +61,9 @@ def epoch_info(epoch: Epoch, start_s: float, leads: Mapping[str, int]) -> EpochI
         "qt_sd_ms": span_ms(epoch.qt_sd_q4),
         "qtd_leads": epoch.qtd_leads,
         "qrs_t_cosine": None if epoch.cosine_q10 == MISSING else round(epoch.cosine_q10 / 1024, 3),
+        "qt_uncertainty_ms": span_ms(epoch.error_q4),
+        "conduction": codes.CONDUCTIONS[epoch.conduction],
+        "qrs_changed": None if epoch.qrs_changed == MISSING else bool(epoch.qrs_changed),
         "leads": {name: _lead_info(epoch.leads[index]) for name, index in leads.items()},
     }
 

@@ -1,7 +1,8 @@
 """Rebuilds the core's records from a board's messages.
 
 A field that an older board does not send keeps its default, and one that only a newer board knows
-is passed over. A message that cannot be understood raises ValueError or IndexError.
+is passed over. So is a code that only a newer board knows. A message that cannot be understood
+raises ValueError or IndexError.
 """
 
 from array import array
@@ -22,11 +23,13 @@ from .link import Message
 
 T = TypeVar("T")
 
-_CODES: dict[str, Sequence[object]] = {
-    "label": codes.LABELS,
-    "shape": codes.SHAPES,
-    **dict.fromkeys(("reason", "st_reason", "qtd_reason"), codes.REASONS),
-    **dict.fromkeys(("qtd_verdict", "st_verdict"), codes.VERDICTS),
+# For each field that holds a code: the names of those known, and the one that claims least.
+_CODES: dict[str, tuple[Sequence[object], int]] = {
+    "label": (codes.LABELS, codes.NOISY),
+    "shape": (codes.SHAPES, 0),
+    "conduction": (codes.CONDUCTIONS, 0),
+    **dict.fromkeys(fields.REASON_FIELDS, (codes.REASONS, codes.UNKNOWN)),
+    **dict.fromkeys(("qtd_verdict", "st_verdict"), (codes.VERDICTS, codes.INDETERMINATE)),
 }
 
 
@@ -66,7 +69,8 @@ class Rebuilder:
             case wire.ST_STAGE:
                 listener.on_stage(_filled(StStage(), fields.ST_STAGE_FIELDS, message.words()))
             case wire.SUMMARY:
-                summary = _filled(Summary(), fields.SUMMARY_FIELDS, message.words())
+                names = fields.SUMMARY_FIELDS + fields.SUMMARY_ADDED
+                summary = _filled(Summary(), names, message.words())
                 summary.pairs = list(message.words(1))
                 listener.on_summary(summary)
 
@@ -84,9 +88,9 @@ class Rebuilder:
 
 
 def _epoch(message: Message) -> Epoch:
-    epoch = _filled(Epoch(array("H")), fields.EPOCH_FIELDS, message.words())
+    epoch = _filled(Epoch(array("H")), fields.EPOCH_FIELDS + fields.EPOCH_ADDED, message.words())
     for section, lead in enumerate(epoch.leads, 1):
-        _filled(lead, fields.LEAD_FIELDS, message.words(section))
+        _filled(lead, fields.LEAD_FIELDS + fields.LEAD_ADDED, message.words(section))
     return epoch
 
 
@@ -96,8 +100,10 @@ def _list(message: Message, section: int, count: int) -> list[int]:
 
 
 def _filled(record: T, names: Sequence[str], words: Sequence[int]) -> T:
-    for name, word in zip(names, words, strict=False):
-        if name in _CODES and not 0 <= word < len(_CODES[name]):
-            raise ValueError(f"unknown {name} {word}")
-        setattr(record, name, word)
+    """A reason comes twice, and the second counts if it is known."""
+    for place, (name, word) in enumerate(zip(names, words, strict=False)):
+        if name not in _CODES or 0 <= word < len(_CODES[name][0]):
+            setattr(record, name, word)
+        elif name not in names[:place]:
+            setattr(record, name, _CODES[name][1])
     return record

@@ -95,7 +95,9 @@ def _epoch(row: Row) -> records.Epoch:
         [_lead(lead) for lead in row["leads"]],
         number(row["rr_q4"], 16),
         int(row["reason"]),
-        **{name: number(row[f"{name}_q4"], 16) for name in ("qt", "qtd", "qt_sd")},
+        int(row["conduction"]),
+        bool(row["qrs_changed"] == 1),
+        **{name: number(row[f"{name}_q4"], 16) for name in ("qt", "error", "qtd", "qt_sd")},
         cosine=number(row["cosine_q10"], 1024),
     )
 

@@ -75,7 +75,10 @@ class Epoch:
     leads: list[Lead]
     rr: float = NAN
     reason: int = 0
+    conduction: int = 0
+    qrs_changed: bool = False
     qt: float = NAN
+    error: float = NAN
     qtd: float = NAN
     qt_sd: float = NAN
     cosine: float = NAN
