@@ -5,12 +5,12 @@ static inline int32_t above_baseline(int32_t sample, int32_t level, int32_t drif
     return wrap(sample * 4 - level, 18) - round_shift(drift * since, 8);
 }
 
-void levels(const uint16_t *ring, int32_t at, int32_t frames, int32_t *out_q2) {
-    EACH_LANE(lane) {
-        const int32_t start = ring[ring_index(at) + lane];
+void levels(const uint16_t *ring, int32_t at, int32_t frames, int32_t *out_q2, int32_t width) {
+    EACH_OF(width, lane) {
+        const int32_t start = ring[ring_index(at, width) + lane];
         int32_t rise = 0;
         for (int32_t frame = at; frame < at + frames; frame++) {
-            rise += ring_step(ring[ring_index(frame) + lane], start);
+            rise += ring_step(ring[ring_index(frame, width) + lane], start);
         }
         out_q2[lane] = (start * 4 + round_div(rise * 4, frames)) & 0x3FFFF;
     }
@@ -48,47 +48,62 @@ void weigh(const int32_t *from_closed, const int32_t *from_running, int32_t lane
     }
 }
 
-VECTORISED
-void residuals(const uint16_t *restrict ring, int32_t at, int32_t since,
-               const int32_t *restrict level, const int32_t *restrict drift,
-               const uint16_t *restrict wave, int32_t zero_first, int32_t zero_count,
-               int32_t first, int32_t count, int32_t *restrict out_q2) {
+INLINED void residuals_body(const uint16_t *restrict ring, int32_t at, int32_t since,
+                            const int32_t *restrict level, const int32_t *restrict drift,
+                            const uint16_t *restrict wave, int32_t zero_first, int32_t zero_count,
+                            int32_t first, int32_t count, int32_t *restrict out_q2, int32_t width) {
     int32_t offset[LANES];
-    EACH_LANE(lane) {
+    EACH_OF(width, lane) {
         int32_t sum = 0;
         for (int32_t frame = zero_first; frame < zero_first + zero_count; frame++) {
-            sum += wave[frame * LANES + lane];
+            sum += wave[frame * width + lane];
         }
         offset[lane] = round_div(sum, zero_count);
     }
     int32_t apart[LANES] = {0};
-    EACH_SAMPLE(frame, first, first + 4 * count, 4, lane) {
-        const int32_t sample = ring[ring_index(at + frame) + lane];
+    EACH_SAMPLE(frame, first, first + 4 * count, 4, width, lane) {
+        const int32_t sample = ring[ring_index(at + frame, width) + lane];
         const int32_t value = above_baseline(sample, level[lane], drift[lane], since + frame);
-        apart[lane] += magnitude(saturate(value, 16) + offset[lane] - wave[frame * LANES + lane]);
+        apart[lane] += magnitude(saturate(value, 16) + offset[lane] - wave[frame * width + lane]);
     }
-    EACH_LANE(lane) {
+    EACH_OF(width, lane) {
         out_q2[lane] = round_div(apart[lane], count);
     }
 }
 
 VECTORISED
-int32_t average_in(const uint16_t *restrict ring, int32_t at, int32_t since,
-                   const int32_t *restrict level, const int32_t *restrict drift,
-                   const int32_t *restrict gains_q14, uint16_t *restrict wave) {
+void residuals(const uint16_t *restrict ring, int32_t at, int32_t since,
+               const int32_t *restrict level, const int32_t *restrict drift,
+               const uint16_t *restrict wave, int32_t zero_first, int32_t zero_count, int32_t first,
+               int32_t count, int32_t *restrict out_q2, int32_t width) {
+    BY_WIDTH(residuals_body, ring, at, since, level, drift, wave, zero_first, zero_count, first,
+             count, out_q2);
+}
+
+INLINED int32_t average_in_body(const uint16_t *restrict ring, int32_t at, int32_t since,
+                                const int32_t *restrict level, const int32_t *restrict drift,
+                                const int32_t *restrict gains_q14, uint16_t *restrict wave,
+                                int32_t width) {
     int32_t clipped[LANES] = {0};
-    EACH_SAMPLE(frame, 0, BEAT_FRAMES, 1, lane) {
-        const int32_t sample = ring[ring_index(at + frame) + lane];
+    EACH_SAMPLE(frame, 0, BEAT_FRAMES, 1, width, lane) {
+        const int32_t sample = ring[ring_index(at + frame, width) + lane];
         const int32_t value = above_baseline(sample, level[lane], drift[lane], since + frame);
         const int32_t kept = saturate(value, 16);
-        const int32_t average = wave[frame * LANES + lane];
+        const int32_t average = wave[frame * width + lane];
         const int32_t pull = (kept + WAVE_ZERO - average) * gains_q14[lane];
         clipped[lane] |= value ^ kept;
-        wave[frame * LANES + lane] = (uint16_t)(average + round_shift(pull, 14));
+        wave[frame * width + lane] = (uint16_t)(average + round_shift(pull, 14));
     }
     int32_t saturated = 0;
-    EACH_LANE(lane) {
+    EACH_OF(width, lane) {
         saturated |= (clipped[lane] != 0 && gains_q14[lane] > 0) << lane;
     }
     return saturated;
+}
+
+VECTORISED
+int32_t average_in(const uint16_t *restrict ring, int32_t at, int32_t since,
+                   const int32_t *restrict level, const int32_t *restrict drift,
+                   const int32_t *restrict gains_q14, uint16_t *restrict wave, int32_t width) {
+    return BY_WIDTH(average_in_body, ring, at, since, level, drift, gains_q14, wave);
 }

@@ -35,21 +35,31 @@ typedef char right_shift_must_round_down[(-3 >> 1) == -2 ? 1 : -1];
 
 /* Kept as a loop: unrolled first, it would no longer be seen as a vector. */
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define EACH_LANE(lane) _Pragma("GCC unroll 1") for (int32_t lane = 0; lane < LANES; lane++)
+#define EACH_OF(width, lane) _Pragma("GCC unroll 1") for (int32_t lane = 0; lane < (width); lane++)
 #else
-#define EACH_LANE(lane) for (int32_t lane = 0; lane < LANES; lane++)
+#define EACH_OF(width, lane) for (int32_t lane = 0; lane < (width); lane++)
 #endif
+#define EACH_LANE(lane) EACH_OF(LANES, lane)
+
+/* A busy kernel's body is compiled twice: for a full frame, whose width the compiler then knows,
+ * and for any other. */
+#if defined(__GNUC__)
+#define INLINED static inline __attribute__((always_inline))
+#else
+#define INLINED static inline
+#endif
+#define BY_WIDTH(body, ...) (width == LANES ? body(__VA_ARGS__, LANES) : body(__VA_ARGS__, width))
 
 /* One source for two kinds of processor. A vector unit wants its samples frame by frame and no
  * branches. A microcontroller wants them lane by lane, so that a lane's state stays in registers,
  * and gains by skipping what is RARELY needed. Such a block must be harmless when it is not. */
 #if defined(__arm__) && !defined(__ARM_NEON)
-#define EACH_SAMPLE(frame, first, stop, step, lane) \
-    EACH_LANE(lane) for (int32_t frame = (first); frame < (stop); frame += (step))
+#define EACH_SAMPLE(frame, first, stop, step, width, lane) \
+    EACH_OF(width, lane) for (int32_t frame = (first); frame < (stop); frame += (step))
 #define RARELY(condition) __builtin_expect((condition), 0)
 #else
-#define EACH_SAMPLE(frame, first, stop, step, lane) \
-    for (int32_t frame = (first); frame < (stop); frame += (step)) EACH_LANE(lane)
+#define EACH_SAMPLE(frame, first, stop, step, width, lane) \
+    for (int32_t frame = (first); frame < (stop); frame += (step)) EACH_OF(width, lane)
 #define RARELY(condition) 1
 #endif
 
@@ -92,7 +102,9 @@ static inline int32_t shift_to_fit(int32_t value, int32_t bits) {
 }
 
 /* Where a frame starts in the ring, and the true difference of two of its samples. */
-static inline int32_t ring_index(int32_t frame) { return (frame & (RING_FRAMES - 1)) * LANES; }
+static inline int32_t ring_index(int32_t frame, int32_t width) {
+    return (frame & (RING_FRAMES - 1)) * width;
+}
 static inline int32_t ring_step(int32_t later, int32_t earlier) { return wrap(later - earlier, 16); }
 
 #endif

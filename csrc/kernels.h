@@ -19,49 +19,50 @@ int32_t dot_lanes(const int32_t *values, const int32_t *weights_q8);
 int32_t weighted_median(const int32_t *values, const int32_t *weights, int32_t count);
 
 /* stream.c */
-void empty_ring(uint16_t *ring, int32_t *state);
+void empty_ring(uint16_t *ring, int32_t *state, int32_t width);
 int32_t condition(const int32_t *block, int32_t first, int32_t frames, uint16_t *ring, int32_t at,
-                  int32_t *state, int32_t jump, int32_t slew, int32_t nudge);
+                  int32_t *state, int32_t jump, int32_t slew, int32_t nudge, int32_t width);
 void tick_slopes(const uint16_t *ring, int32_t at, uint16_t *slopes, int32_t tick,
-                 int32_t *activity, int32_t hop);
+                 int32_t *activity, int32_t hop, int32_t width);
 void noise_floors(const int32_t *activity, int32_t hop, int32_t reach, int32_t silence,
                   int32_t *floors);
 int32_t lane_weights(const int32_t *floors, int32_t slack, int32_t *weights_q8);
 void envelope(const uint16_t *slopes, int32_t tick, const int32_t *weights_q8, int32_t cap,
-              int32_t *terms, int32_t *heights, int32_t *bends);
+              int32_t *terms, int32_t *heights, int32_t *bends, int32_t width);
 int32_t find_peak(const int32_t *sums, int32_t tick, int32_t reach);
 
 /* match.c */
-void cut_slopes(const uint16_t *ring, int32_t at, int32_t frames, int32_t *out);
+void cut_slopes(const uint16_t *ring, int32_t at, int32_t frames, int32_t *out, int32_t width);
 void unit_axis(const int32_t *axis, const int32_t *quality_q8, int32_t *weights);
 void project(const int32_t *slopes, int32_t frames, const int32_t *weights, int32_t rectify,
-             int32_t *out);
-void back_project(const int32_t *slopes, int32_t frames, const int32_t *composite, int32_t *axis);
+             int32_t *out, int32_t width);
+void back_project(const int32_t *slopes, int32_t frames, const int32_t *composite, int32_t *axis,
+                  int32_t width);
 void correlate(const int32_t *signal, const int32_t *template, int32_t frames, int32_t lags,
                int32_t *out_q14);
 void compare(const int32_t *slopes, int32_t lag, const int32_t *template, int32_t frames,
-             int32_t *errors, int32_t *sizes);
+             int32_t *errors, int32_t *sizes, int32_t width);
 void blend(const int32_t *slopes, int32_t lag, int32_t *template, int32_t frames,
-           const int32_t *gains_q8, int32_t shift);
+           const int32_t *gains_q8, int32_t shift, int32_t width);
 int32_t centroid(const int32_t *composite, int32_t frames);
 int32_t lanes_alike(const int32_t *errors, const int32_t *sizes, int32_t least, int32_t pct);
 void keep_lanes(const int32_t *values, int32_t lanes, int32_t *out);
 
 /* average.c */
-void levels(const uint16_t *ring, int32_t at, int32_t frames, int32_t *out_q2);
+void levels(const uint16_t *ring, int32_t at, int32_t frames, int32_t *out_q2, int32_t width);
 void drifts(const int32_t *level, const int32_t *other, int32_t apart, int32_t *out_q10);
 void weigh(const int32_t *from_closed, const int32_t *from_running, int32_t lanes, int32_t known,
            int32_t half, int32_t full, int32_t *counts, int32_t *weights, int32_t *squares,
            int32_t *gains_q14);
 void residuals(const uint16_t *ring, int32_t at, int32_t since, const int32_t *level,
                const int32_t *drift, const uint16_t *wave, int32_t zero_first, int32_t zero_count,
-               int32_t first, int32_t count, int32_t *out_q2);
+               int32_t first, int32_t count, int32_t *out_q2, int32_t width);
 int32_t average_in(const uint16_t *ring, int32_t at, int32_t since, const int32_t *level,
-                   const int32_t *drift, const int32_t *gains_q14, uint16_t *wave);
+                   const int32_t *drift, const int32_t *gains_q14, uint16_t *wave, int32_t width);
 
 /* wave.c */
 void mix(const uint16_t *wave, int32_t first, int32_t count, const int32_t *weights_q10,
-         int32_t row, int32_t *out);
+         int32_t row, int32_t *out, int32_t width);
 void rescale(const int32_t *trace, int32_t first, int32_t count, int32_t level, int32_t bits,
              int32_t *out);
 void box(const int32_t *trace, int32_t first, int32_t count, int32_t before, int32_t after,
@@ -69,8 +70,8 @@ void box(const int32_t *trace, int32_t first, int32_t count, int32_t before, int
 void difference(const int32_t *trace, int32_t first, int32_t count, int32_t before, int32_t after,
                 int32_t *out);
 void roughness(const uint16_t *wave, int32_t first, int32_t count, int32_t lanes, int32_t *slopes,
-               int32_t *bends);
-int32_t distance(const uint16_t *wave, int32_t one, int32_t other, int32_t lanes);
+               int32_t *bends, int32_t width);
+int32_t distance(const uint16_t *wave, int32_t one, int32_t other, int32_t lanes, int32_t width);
 int32_t run_end(const int32_t *values, int32_t start, int32_t stop, int32_t level, int32_t core,
                 int32_t patience);
 int32_t mean(const int32_t *trace, int32_t first_q4, int32_t count);

@@ -1,14 +1,20 @@
 #include "fixed.h"
 
-VECTORISED
-void cut_slopes(const uint16_t *restrict ring, int32_t at, int32_t frames, int32_t *restrict out) {
+INLINED void cut_slopes_body(const uint16_t *restrict ring, int32_t at, int32_t frames,
+                             int32_t *restrict out, int32_t width) {
     for (int32_t frame = 0; frame < frames; frame++) {
-        const uint16_t *later = ring + ring_index(at + frame + 5);
-        const uint16_t *earlier = ring + ring_index(at + frame - 5);
-        EACH_LANE(lane) {
-            out[frame * LANES + lane] = ring_step(later[lane], earlier[lane]) * 8;
+        const uint16_t *later = ring + ring_index(at + frame + 5, width);
+        const uint16_t *earlier = ring + ring_index(at + frame - 5, width);
+        EACH_OF(width, lane) {
+            out[frame * width + lane] = ring_step(later[lane], earlier[lane]) * 8;
         }
     }
+}
+
+VECTORISED
+void cut_slopes(const uint16_t *restrict ring, int32_t at, int32_t frames, int32_t *restrict out,
+                int32_t width) {
+    BY_WIDTH(cut_slopes_body, ring, at, frames, out);
 }
 
 void unit_axis(const int32_t *axis, const int32_t *quality_q8, int32_t *weights) {
@@ -30,19 +36,19 @@ void unit_axis(const int32_t *axis, const int32_t *quality_q8, int32_t *weights)
     }
 }
 
-VECTORISED
-void project(const int32_t *restrict slopes, int32_t frames, const int32_t *restrict weights,
-             int32_t rectify, int32_t *restrict out) {
+INLINED void project_body(const int32_t *restrict slopes, int32_t frames,
+                          const int32_t *restrict weights, int32_t rectify, int32_t *restrict out,
+                          int32_t width) {
     int32_t largest = 0;
     for (int32_t frame = 0; frame < frames; frame++) {
-        const int32_t *slope = slopes + frame * LANES;
+        const int32_t *slope = slopes + frame * width;
         int32_t value = 0;
         if (rectify) {
-            EACH_LANE(lane) {
+            EACH_OF(width, lane) {
                 value += magnitude(slope[lane]) * weights[lane];
             }
         } else {
-            EACH_LANE(lane) {
+            EACH_OF(width, lane) {
                 value += slope[lane] * weights[lane];
             }
         }
@@ -56,16 +62,28 @@ void project(const int32_t *restrict slopes, int32_t frames, const int32_t *rest
 }
 
 VECTORISED
-void back_project(const int32_t *restrict slopes, int32_t frames, const int32_t *restrict composite,
-                  int32_t *restrict axis) {
-    EACH_LANE(lane) {
+void project(const int32_t *restrict slopes, int32_t frames, const int32_t *restrict weights,
+             int32_t rectify, int32_t *restrict out, int32_t width) {
+    BY_WIDTH(project_body, slopes, frames, weights, rectify, out);
+}
+
+INLINED void back_project_body(const int32_t *restrict slopes, int32_t frames,
+                               const int32_t *restrict composite, int32_t *restrict axis,
+                               int32_t width) {
+    EACH_OF(width, lane) {
         axis[lane] = 0;
     }
     for (int32_t frame = 0; frame < frames; frame++) {
-        EACH_LANE(lane) {
-            axis[lane] += round_shift(slopes[frame * LANES + lane] * composite[frame], 6);
+        EACH_OF(width, lane) {
+            axis[lane] += round_shift(slopes[frame * width + lane] * composite[frame], 6);
         }
     }
+}
+
+VECTORISED
+void back_project(const int32_t *restrict slopes, int32_t frames, const int32_t *restrict composite,
+                  int32_t *restrict axis, int32_t width) {
+    BY_WIDTH(back_project_body, slopes, frames, composite, axis);
 }
 
 static inline int32_t inner(const int32_t *a, const int32_t *b, int32_t count) {
@@ -95,35 +113,47 @@ void correlate(const int32_t *restrict signal, const int32_t *restrict template,
     }
 }
 
-VECTORISED
-void compare(const int32_t *restrict slopes, int32_t lag, const int32_t *restrict template,
-             int32_t frames, int32_t *restrict errors, int32_t *restrict sizes) {
+INLINED void compare_body(const int32_t *restrict slopes, int32_t lag,
+                          const int32_t *restrict template, int32_t frames,
+                          int32_t *restrict errors, int32_t *restrict sizes, int32_t width) {
     int32_t error[LANES] = {0};
     int32_t size[LANES] = {0};
     for (int32_t frame = 0; frame < frames; frame++) {
-        const int32_t *a = slopes + (lag + frame) * LANES;
-        const int32_t *b = template + frame * LANES;
-        EACH_LANE(lane) {
+        const int32_t *a = slopes + (lag + frame) * width;
+        const int32_t *b = template + frame * width;
+        EACH_OF(width, lane) {
             error[lane] += magnitude(a[lane] - b[lane]);
             size[lane] += magnitude(a[lane]) + magnitude(b[lane]);
         }
     }
-    EACH_LANE(lane) {
+    EACH_OF(width, lane) {
         errors[lane] = round_shift(error[lane], 4);
         sizes[lane] = round_shift(size[lane], 4);
     }
 }
 
 VECTORISED
-void blend(const int32_t *restrict slopes, int32_t lag, int32_t *restrict template, int32_t frames,
-           const int32_t *restrict gains_q8, int32_t shift) {
+void compare(const int32_t *restrict slopes, int32_t lag, const int32_t *restrict template,
+             int32_t frames, int32_t *restrict errors, int32_t *restrict sizes, int32_t width) {
+    BY_WIDTH(compare_body, slopes, lag, template, frames, errors, sizes);
+}
+
+INLINED void blend_body(const int32_t *restrict slopes, int32_t lag, int32_t *restrict template,
+                        int32_t frames, const int32_t *restrict gains_q8, int32_t shift,
+                        int32_t width) {
     for (int32_t frame = 0; frame < frames; frame++) {
-        const int32_t *beat = slopes + (lag + frame) * LANES;
-        int32_t *shape = template + frame * LANES;
-        EACH_LANE(lane) {
+        const int32_t *beat = slopes + (lag + frame) * width;
+        int32_t *shape = template + frame * width;
+        EACH_OF(width, lane) {
             shape[lane] += round_shift((beat[lane] - shape[lane]) * gains_q8[lane], shift + 8);
         }
     }
+}
+
+VECTORISED
+void blend(const int32_t *restrict slopes, int32_t lag, int32_t *restrict template, int32_t frames,
+           const int32_t *restrict gains_q8, int32_t shift, int32_t width) {
+    BY_WIDTH(blend_body, slopes, lag, template, frames, gains_q8, shift);
 }
 
 int32_t centroid(const int32_t *composite, int32_t frames) {

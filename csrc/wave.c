@@ -1,9 +1,9 @@
 #include "fixed.h"
 
-void mix(const uint16_t *wave, int32_t first, int32_t count, const int32_t *weights_q10,
-         int32_t row, int32_t *out) {
+INLINED void mix_body(const uint16_t *wave, int32_t first, int32_t count,
+                      const int32_t *weights_q10, int32_t row, int32_t *out, int32_t width) {
     const int32_t *weights = weights_q10 + row * LANES;
-    int32_t last = LANES - 1;
+    int32_t last = width - 1;
     while (last > 0 && weights[last] == 0) {
         last--;
     }
@@ -11,16 +11,21 @@ void mix(const uint16_t *wave, int32_t first, int32_t count, const int32_t *weig
     int32_t begun = 0;
     for (int32_t lane = 0; lane < last; lane++) {
         for (int32_t frame = first; weights[lane] != 0 && frame < first + count; frame++) {
-            const int32_t term = (wave[frame * LANES + lane] - WAVE_ZERO) * weights[lane];
+            const int32_t term = (wave[frame * width + lane] - WAVE_ZERO) * weights[lane];
             out[frame] = term + (begun ? out[frame] : 0);
         }
         begun |= weights[lane] != 0;
     }
     const int32_t weight = weights[last];
     for (int32_t frame = first; frame < first + count; frame++) {
-        const int32_t term = (wave[frame * LANES + last] - WAVE_ZERO) * weight;
+        const int32_t term = (wave[frame * width + last] - WAVE_ZERO) * weight;
         out[frame] = round_shift(term + (begun ? out[frame] : 0), 8);
     }
+}
+
+void mix(const uint16_t *wave, int32_t first, int32_t count, const int32_t *weights_q10,
+         int32_t row, int32_t *out, int32_t width) {
+    BY_WIDTH(mix_body, wave, first, count, weights_q10, row, out);
 }
 
 void rescale(const int32_t *trace, int32_t first, int32_t count, int32_t level, int32_t bits,
@@ -52,16 +57,16 @@ void difference(const int32_t *trace, int32_t first, int32_t count, int32_t befo
     }
 }
 
-void roughness(const uint16_t *wave, int32_t first, int32_t count, int32_t lanes, int32_t *slopes,
-               int32_t *bends) {
+INLINED void roughness_body(const uint16_t *wave, int32_t first, int32_t count, int32_t lanes,
+                            int32_t *slopes, int32_t *bends, int32_t width) {
     for (int32_t frame = first; frame < first + count; frame++) {
         int32_t slope = 0;
         int32_t bend = 0;
-        EACH_LANE(lane) {
+        EACH_OF(width, lane) {
             if (lanes >> lane & 1) {
-                const uint16_t *x = wave + frame * LANES + lane;
-                slope += magnitude(x[2 * LANES] - x[-2 * LANES]);
-                bend += magnitude(x[LANES] + x[-LANES] - 2 * x[0]);
+                const uint16_t *x = wave + frame * width + lane;
+                slope += magnitude(x[2 * width] - x[-2 * width]);
+                bend += magnitude(x[width] + x[-width] - 2 * x[0]);
             }
         }
         slopes[frame] = slope * 4;
@@ -69,11 +74,16 @@ void roughness(const uint16_t *wave, int32_t first, int32_t count, int32_t lanes
     }
 }
 
-int32_t distance(const uint16_t *wave, int32_t one, int32_t other, int32_t lanes) {
+void roughness(const uint16_t *wave, int32_t first, int32_t count, int32_t lanes, int32_t *slopes,
+               int32_t *bends, int32_t width) {
+    BY_WIDTH(roughness_body, wave, first, count, lanes, slopes, bends);
+}
+
+int32_t distance(const uint16_t *wave, int32_t one, int32_t other, int32_t lanes, int32_t width) {
     int32_t result = 0;
-    EACH_LANE(lane) {
+    EACH_OF(width, lane) {
         if (lanes >> lane & 1) {
-            result += magnitude(wave[one * LANES + lane] - wave[other * LANES + lane]);
+            result += magnitude(wave[one * width + lane] - wave[other * width + lane]);
         }
     }
     return result;

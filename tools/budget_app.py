@@ -27,6 +27,7 @@ TEST = {"seed": 1, "rest_s": 10, "exercise_s": 30, "recovery_s": 0, "ectopics_pe
 TIME = """
 from ecgboard import loader
 loader.load()
+loader.use_profile(1)  # so that the test's start has to swap it, with the loop's calls on the stack
 from ecgcore import kernels
 import application
 application.meter(kernels)

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 CSRC = Path(__file__).resolve().parents[1] / "csrc"
-KERNEL = re.compile(r"^VECTORISED\n\w+ (\w+)\(.*?^}", re.MULTILINE | re.DOTALL)
+KERNEL = re.compile(r"^INLINED \w+ (\w+)_body\((?:(?!^}).)*^}(?=\n\nVECTORISED)", re.M | re.S)
 # A loop over samples, or one over lanes inside another.
-BUSY_LOOP = re.compile(r"^(?: +EACH_SAMPLE| {8,}EACH_LANE)\(", re.MULTILINE)
+BUSY_LOOP = re.compile(r"^(?: +EACH_SAMPLE| {8,}EACH_OF)\(", re.MULTILINE)
 REMARK = re.compile(r"\.c:(\d+):\d+: optimized: loop vectorized using (\d+) byte")
 
 

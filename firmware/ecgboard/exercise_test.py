@@ -7,8 +7,8 @@ from ecgcore.core import Core
 from ecgcore.port import TYPE_CHECKING
 from ecgcore.settings import RECOVERY, Settings
 
+from . import loader, ring
 from . import protocol as wire
-from . import ring
 from .reporter import Reporter
 from .sampler import Sampler
 from .status import Status
@@ -61,6 +61,7 @@ class ExerciseTest:
         self._reporter.summary = None
         self._board.unlock_heap()
         try:
+            loader.use_profile(self._settings.profile)
             self._core = core = Core(self._kernels, self._settings, self._reporter)
             self._board.protect(True)
         except MemoryError:

@@ -13,8 +13,11 @@ from .stream import Stream
 
 
 class Average:
-    def __init__(self, kernels: Kernels) -> None:
-        self.wave = kernels.uint16s(BEAT_FRAMES * LANES)
+    """`wave`, `counts`, `weights` and `squares` go by column, and the rest by lane."""
+
+    def __init__(self, kernels: Kernels, columns: bytes) -> None:
+        self.columns = columns  # the lane in each
+        self.wave = kernels.uint16s(BEAT_FRAMES * len(columns))
         self.counts = kernels.int32s(LANES)
         self.weights = kernels.int32s(LANES)
         self.noise_q4 = [0] * LANES  # µV left in each lane, once the epoch is closed
@@ -23,7 +26,8 @@ class Average:
 
     def clear(self) -> None:
         self.beats = 0
-        self.sound = 0  # the lanes that can be measured, once the epoch is closed
+        self.counted = 0  # the lanes with enough beats, once the epoch is closed
+        self.sound = 0  # those of them that can be measured
         self.saturated = 0
         self.new_shape = False  # the dominant shape is not that of the epoch before
         self.cycle = 0  # mean frames to the next beat, likewise
@@ -39,8 +43,8 @@ class Averager:
     def __init__(self, kernels: Kernels, stream: Stream) -> None:
         self._kernels = kernels
         self._stream = stream
-        self.running = Average(kernels)
-        self.closed = Average(kernels)
+        self.running = Average(kernels, stream.columns)
+        self.closed = Average(kernels, stream.columns)
         self._level = kernels.int32s(LANES)
         self._other_level = kernels.int32s(LANES)  # the last beat's, or the next one's
         self._drift = kernels.int32s(LANES)
@@ -101,6 +105,7 @@ class Averager:
             self._drift,
             self._gains,
             average.wave,
+            stream.width,
         )
         average.beats += 1
         average.cycle_sum += cycle * (p.CROWDED_DIVISOR // divisor)
@@ -115,11 +120,16 @@ class Averager:
         if average.beats:
             average.cycle = divide(average.cycle_sum, average.cycle_weight)
         self._known = 0
-        for lane in range(LANES):
-            if average.counts[lane] >= p.LEAST_BEATS:
-                self._known |= 1 << lane
-                root = self._kernels.isqrt(average.squares[lane])
-                average.noise_q4[lane] = divide(root << 11, average.weights[lane])
+        saturated = average.saturated
+        average.saturated = 0
+        for column in range(len(average.columns)):
+            lane = average.columns[column]
+            average.saturated |= (saturated >> column & 1) << lane
+            if average.counts[column] >= p.LEAST_BEATS:
+                self._known |= 1 << column
+                average.counted |= 1 << lane
+                root = self._kernels.isqrt(average.squares[column])
+                average.noise_q4[lane] = divide(root << 11, average.weights[column])
                 if average.noise_q4[lane] <= p.NOISE_LIMIT_UV << 4:
                     average.sound |= 1 << lane
         return average
@@ -130,7 +140,7 @@ class Averager:
     def _read_level(self, frame: int, out: Buffer) -> None:
         stream = self._stream
         first = stream.origin + frame - self.onset - p.LEVEL_FRAMES
-        self._kernels.levels(stream.ring, first, p.LEVEL_FRAMES, out)
+        self._kernels.levels(stream.ring, first, p.LEVEL_FRAMES, out, stream.width)
 
     def _find_baseline(self, frame: int, lanes: int, following: int) -> None:
         """Drift towards the next beat's level, else on from the last one's, else not at all."""
@@ -164,4 +174,5 @@ class Averager:
             BEAT_CENTRE + p.DISTANCE_FROM,
             max(1, (span - p.DISTANCE_FROM) >> 2),
             out,
+            stream.width,
         )

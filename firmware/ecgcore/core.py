@@ -11,8 +11,6 @@ no call does more than one slice of measuring for each hop.
 """
 
 from .beats import Beats
-from .end_of_test import EndOfTest
-from .history import History
 from .layout import (
     BEAT_CENTRE,
     EPOCH_FRAMES,
@@ -27,11 +25,14 @@ from .measurer import Measurer
 from .numbers import divide, frame_of
 from .params.beats import LEAST_BEATS
 from .params.detection import RELEASE_FRAMES
-from .port import Buffer, Kernels
+from .port import TYPE_CHECKING, Buffer, Kernels
 from .records import Beat, Listener
 from .scratch import Scratch
-from .settings import Settings
+from .settings import Settings, lanes_by_column
 from .stream import Stream
+
+if TYPE_CHECKING:
+    from .end_of_test import EndOfTest
 
 
 class Core:
@@ -40,11 +41,10 @@ class Core:
         self._settings = settings
         self._listener = listener
         self._scratch = scratch = Scratch(kernels)
-        self._stream = Stream(kernels, settings.lanes)
+        self._stream = Stream(kernels, settings.lanes, lanes_by_column(settings))
         self._beats = Beats(kernels, scratch, self._stream)
         self._measurer = Measurer(kernels, scratch, settings, self._beats.averager.closed)
-        self._history = History(kernels, settings.standard)
-        self._review = EndOfTest(kernels, scratch, self._history)
+        self._review = _load_review(kernels, scratch, settings) if settings.trend_epochs else None
         self._beat = Beat()
         self._learning = False
         self._number = settings.first_epoch  # of the epoch being averaged
@@ -56,7 +56,7 @@ class Core:
         self._learning = True
 
     def feed(self, block: Buffer, frames: int) -> None:
-        """Take frames of eight int32 lanes of µV. Ignored after `finish`."""
+        """Take frames of int32 µV: eight lanes, unless they are packed. Ignored after `finish`."""
         first = 0
         while first < frames and self._end == MISSING:
             first += self._take(block, first, frames - first)
@@ -68,8 +68,9 @@ class Core:
         self._stream.restart()
         self._beats.restart()
         self._measurer.restart()
-        self._history.restart()
-        self._review.restart()
+        if self._review:
+            self._review.history.restart()
+            self._review.restart()
         self._learning = False
         self._number = self._settings.first_epoch
         self._elapsed = 0
@@ -77,7 +78,8 @@ class Core:
 
     def mark(self, kind: int) -> None:
         """A stage, or recovery, starts now. It takes effect at the nearest epoch boundary."""
-        self._review.phases.mark(kind, self._elapsed + divide(self._stream.now, EPOCH_FRAMES))
+        if self._review:
+            self._review.phases.mark(kind, self._elapsed + divide(self._stream.now, EPOCH_FRAMES))
 
     def finish(self) -> None:
         """There are no more frames. `step` does the rest."""
@@ -92,6 +94,8 @@ class Core:
             self._measure()
         elif self._end > 0:
             self._drain()
+        elif self._review is None:
+            return False
         else:
             summary = self._review.summary
             summary.fixed_onset_q4 = self._measurer.fixed_onset_q4
@@ -159,5 +163,13 @@ class Core:
 
     def _measure(self) -> None:
         if self._measurer.step() and not self._learning:
-            self._history.add(self._measurer.epoch)
+            if self._review:
+                self._review.history.add(self._measurer.epoch)
             self._listener.on_epoch(self._measurer.epoch)
+
+
+def _load_review(kernels: Kernels, scratch: Scratch, settings: Settings) -> "EndOfTest":
+    """Without a trend, a board is spared this code."""
+    from . import end_of_test, history
+
+    return end_of_test.EndOfTest(kernels, scratch, history.History(kernels, settings))

@@ -18,7 +18,7 @@ _DONE = const(4)
 
 class EndOfTest:
     def __init__(self, kernels: Kernels, scratch: Scratch, history: History) -> None:
-        self._history = history
+        self.history = history
         self.phases = Phases(kernels, scratch, history)
         self._trend = Trend(kernels, scratch, history, self.phases)
         self._pryor = Pryor(history, self.phases)
@@ -43,7 +43,7 @@ class EndOfTest:
         elif task == _CLEAN:
             self._trend.choose_pairs(self.summary)
             self._go_to(_POINTS)
-        elif task == _POINTS and index < self._history.count:
+        elif task == _POINTS and index < self.history.count:
             self._trend.fill_point(index, self.summary)
             listener.on_trend(self._trend.point)
         elif task == _POINTS:
@@ -65,8 +65,8 @@ class EndOfTest:
         phases = self.phases
         summary = self.summary
         phases.settle()
-        summary.epochs = self._history.count
-        summary.overflowed = int(self._history.overflowed)
+        summary.epochs = self.history.count
+        summary.overflowed = int(self.history.overflowed)
         summary.marked = int(phases.marked())
         summary.exercise = phases.exercise
         summary.recovery = phases.recovery

@@ -26,7 +26,7 @@ class Envelope:
     def __init__(self, kernels: Kernels, stream: Stream) -> None:
         self._kernels = kernels
         self._stream = stream
-        self._slopes = kernels.uint16s(TICK_HISTORY * LANES)
+        self._slopes = kernels.uint16s(TICK_HISTORY * stream.width)
         self._activity = kernels.int32s(HOP_HISTORY * LANES)
         self._floors = kernels.int32s(LANES)
         self._quality = [kernels.int32s(LANES) for _ in range(HOP_HISTORY)]
@@ -42,7 +42,7 @@ class Envelope:
 
     def restart(self) -> None:
         slopes = self._slopes
-        for k in range(TICK_HISTORY * LANES):
+        for k in range(len(slopes)):
             slopes[k] = WAVE_ZERO
         fill = self._kernels.fill
         fill(self._activity, 0, HOP_HISTORY * LANES, 0)
@@ -56,10 +56,11 @@ class Envelope:
         stream = self._stream
         start = stream.origin + stream.now - HOP_FRAMES
         hop = start // HOP_FRAMES
+        width = stream.width
         slopes = self._slopes
         activity = self._activity
         kernels.tick_slopes(
-            stream.ring, start - TICK_FRAMES, slopes, hop * HOP_TICKS, activity, hop
+            stream.ring, start - TICK_FRAMES, slopes, hop * HOP_TICKS, activity, hop, width
         )
 
         hop -= FLOOR_REACH_HOPS
@@ -71,7 +72,7 @@ class Envelope:
 
         tick = hop * HOP_TICKS
         cap = LARGEST_LANE_CAP if live >= CAP_FROM_LANES else 0
-        kernels.envelope(slopes, tick, quality, cap, self._terms, self._heights, self._bends)
+        kernels.envelope(slopes, tick, quality, cap, self._terms, self._heights, self._bends, width)
         tick -= PEAK_REACH_TICKS
         offset = kernels.find_peak(self._heights, tick, PEAK_REACH_TICKS)
         if offset < 0:

@@ -1,10 +1,11 @@
-"""What is kept of each epoch for the end of the test. It holds the first TREND_EPOCHS."""
+"""What is kept of each epoch for the end of the test. It holds the first `capacity`."""
 
-from .layout import LEADS, MISSING, TREND_EPOCHS, TREND_QT
+from .layout import LANES, LEADS, MISSING, TREND_QT
 from .numbers import clamp
 from .params.course import DEEP_ST_UV, FLAT_SLOPE_UV_S, FLAT_ST_UV, ST_LANES
 from .port import Kernels, const
 from .records import Epoch
+from .settings import Settings
 
 # Three two-bit counts over the ST leads.
 ST_READ = const(0)
@@ -13,11 +14,13 @@ ST_DEEP = const(4)
 
 
 class History:
-    def __init__(self, kernels: Kernels, standard: int) -> None:
-        self.qt_q4 = kernels.uint16s(LEADS * TREND_EPOCHS)  # lead by lead; 0 where there is none
-        self.rr_q4 = kernels.uint16s(TREND_EPOCHS)
-        self._st = bytearray(TREND_EPOCHS)
-        self._standard = standard
+    def __init__(self, kernels: Kernels, settings: Settings) -> None:
+        self.capacity = capacity = settings.trend_epochs
+        self.starts = _row_starts(settings)  # of each lead's epochs
+        self.qt_q4 = kernels.uint16s(max(self.starts) + capacity)  # 0 where there is none
+        self.rr_q4 = kernels.uint16s(capacity)
+        self._st = bytearray(capacity)
+        self._standard = settings.standard
         self.restart()
 
     def restart(self) -> None:
@@ -28,7 +31,7 @@ class History:
     def add(self, epoch: Epoch) -> None:
         rr_q4 = 0 if epoch.rr_q4 == MISSING else epoch.rr_q4
         index = self.count
-        if index == TREND_EPOCHS:
+        if index == self.capacity:
             self.overflowed = True
             if rr_q4:
                 self.later_rr_q4 = min(self.later_rr_q4 or rr_q4, rr_q4)
@@ -37,7 +40,7 @@ class History:
         self.rr_q4[index] = rr_q4
         for k in range(LEADS):
             lead = epoch.leads[k]
-            self.qt_q4[k * TREND_EPOCHS + index] = clamp(lead.qt_q4, 1, TREND_QT) * lead.trusted
+            self.qt_q4[self.starts[k] + index] = clamp(lead.qt_q4, 1, TREND_QT) * lead.trusted
         counts = 0
         for lane in ST_LANES:
             lead = epoch.leads[lane]
@@ -50,3 +53,15 @@ class History:
     def st_count(self, index: int, kind: int) -> int:
         """How many of the ST leads were read, flat and depressed, or deeply depressed."""
         return self._st[index] >> kind & 3
+
+
+def _row_starts(settings: Settings) -> list[int]:
+    """Packed, the leads that cannot be measured share one empty row, the last."""
+    derived = settings.standard & 3 == 3
+    kept = [
+        lead
+        for lead in range(LEADS)
+        if not settings.packed or (settings.lanes >> lead & 1 if lead < LANES else derived)
+    ]
+    rows = [kept.index(lead) if lead in kept else len(kept) for lead in range(LEADS)]
+    return [row * settings.trend_epochs for row in rows]

@@ -19,7 +19,7 @@ class Kernels(Protocol):
     def dot_lanes(self, values: Buffer, weights_q8: Buffer, /) -> int: ...
     def weighted_median(self, values: Buffer, weights: Buffer, count: int, /) -> int: ...
     # kernels/average.py
-    def levels(self, ring: Buffer, at: int, frames: int, out_q2: Buffer, /) -> None: ...
+    def levels(self, ring: Buffer, at: int, frames: int, out_q2: Buffer, width: int, /) -> None: ...
     def drifts(self, level: Buffer, other: Buffer, apart: int, out_q10: Buffer, /) -> None: ...
     def weigh(
         self,
@@ -48,6 +48,7 @@ class Kernels(Protocol):
         first: int,
         count: int,
         out_q2: Buffer,
+        width: int,
         /,
     ) -> None: ...
     def average_in(
@@ -59,16 +60,19 @@ class Kernels(Protocol):
         drift: Buffer,
         gains_q14: Buffer,
         wave: Buffer,
+        width: int,
         /,
     ) -> int: ...
     # kernels/match.py
-    def cut_slopes(self, ring: Buffer, at: int, frames: int, out: Buffer, /) -> None: ...
+    def cut_slopes(
+        self, ring: Buffer, at: int, frames: int, out: Buffer, width: int, /
+    ) -> None: ...
     def unit_axis(self, axis: Buffer, quality_q8: Buffer, weights: Buffer, /) -> None: ...
     def project(
-        self, slopes: Buffer, frames: int, weights: Buffer, rectify: int, out: Buffer, /
+        self, slopes: Buffer, frames: int, weights: Buffer, rectify: int, out: Buffer, width: int, /
     ) -> None: ...
     def back_project(
-        self, slopes: Buffer, frames: int, composite: Buffer, axis: Buffer, /
+        self, slopes: Buffer, frames: int, composite: Buffer, axis: Buffer, width: int, /
     ) -> None: ...
     def correlate(
         self, signal: Buffer, template: Buffer, frames: int, lags: int, out_q14: Buffer, /
@@ -81,6 +85,7 @@ class Kernels(Protocol):
         frames: int,
         errors: Buffer,
         sizes: Buffer,
+        width: int,
         /,
     ) -> None: ...
     def blend(
@@ -91,13 +96,14 @@ class Kernels(Protocol):
         frames: int,
         gains_q8: Buffer,
         shift: int,
+        width: int,
         /,
     ) -> None: ...
     def centroid(self, composite: Buffer, frames: int, /) -> int: ...
     def lanes_alike(self, errors: Buffer, sizes: Buffer, least: int, pct: int, /) -> int: ...
     def keep_lanes(self, values: Buffer, lanes: int, out: Buffer, /) -> None: ...
     # kernels/stream.py
-    def empty_ring(self, ring: Buffer, state: Buffer, /) -> None: ...
+    def empty_ring(self, ring: Buffer, state: Buffer, width: int, /) -> None: ...
     def condition(
         self,
         block: Buffer,
@@ -109,10 +115,19 @@ class Kernels(Protocol):
         jump: int,
         slew: int,
         nudge: int,
+        width: int,
         /,
     ) -> int: ...
     def tick_slopes(
-        self, ring: Buffer, at: int, slopes: Buffer, tick: int, activity: Buffer, hop: int, /
+        self,
+        ring: Buffer,
+        at: int,
+        slopes: Buffer,
+        tick: int,
+        activity: Buffer,
+        hop: int,
+        width: int,
+        /,
     ) -> None: ...
     def noise_floors(
         self, activity: Buffer, hop: int, reach: int, silence: int, floors: Buffer, /
@@ -127,6 +142,7 @@ class Kernels(Protocol):
         terms: Buffer,
         heights: Buffer,
         bends: Buffer,
+        width: int,
         /,
     ) -> None: ...
     def find_peak(self, sums: Buffer, tick: int, reach: int, /) -> int: ...
@@ -161,7 +177,15 @@ class Kernels(Protocol):
     def pair_gap(self, series: Buffer, one: int, other: int, count: int, least: int, /) -> int: ...
     # kernels/wave.py
     def mix(
-        self, wave: Buffer, first: int, count: int, weights_q10: Buffer, row: int, out: Buffer, /
+        self,
+        wave: Buffer,
+        first: int,
+        count: int,
+        weights_q10: Buffer,
+        row: int,
+        out: Buffer,
+        width: int,
+        /,
     ) -> None: ...
     def rescale(
         self, trace: Buffer, first: int, count: int, level: int, bits: int, out: Buffer, /
@@ -173,9 +197,17 @@ class Kernels(Protocol):
         self, trace: Buffer, first: int, count: int, before: int, after: int, out: Buffer, /
     ) -> None: ...
     def roughness(
-        self, wave: Buffer, first: int, count: int, lanes: int, slopes: Buffer, bends: Buffer, /
+        self,
+        wave: Buffer,
+        first: int,
+        count: int,
+        lanes: int,
+        slopes: Buffer,
+        bends: Buffer,
+        width: int,
+        /,
     ) -> None: ...
-    def distance(self, wave: Buffer, one: int, other: int, lanes: int, /) -> int: ...
+    def distance(self, wave: Buffer, one: int, other: int, lanes: int, width: int, /) -> int: ...
     def run_end(
         self, values: Buffer, start: int, stop: int, level: int, core: int, patience: int, /
     ) -> int: ...

@@ -7,7 +7,8 @@ HOP_FRAMES = const(50)  # the unit of work: 100 ms, whole cycles of both 50 and 
 EPOCH_FRAMES = const(5000)
 RING_FRAMES = const(1024)  # signal history
 
-# A frame is always eight int32 lanes of µV: I, II, V1...V6. Leads 8 to 11 derive from I and II.
+# A frame is eight int32 lanes of µV, unless packed: I, II, V1...V6. Leads 8 to 11 derive from
+# I and II.
 LANES = const(8)
 LEADS = const(12)
 LEAD_NAMES = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6", "III", "aVR", "aVL", "aVF")
@@ -20,13 +21,13 @@ HOP_TICKS = const(10)
 TICK_HISTORY = const(64)
 HOP_HISTORY = const(16)
 
-# The average beat: BEAT_FRAMES frames of eight uint16 lanes, each WAVE_ZERO + µV × WAVE_PER_UV.
+# The average beat: BEAT_FRAMES frames of uint16 lanes, each WAVE_ZERO + µV × WAVE_PER_UV.
 BEAT_FRAMES = const(480)
 BEAT_CENTRE = const(120)  # where the beats' alignment point falls
 WAVE_ZERO = const(32768)
 WAVE_PER_UV = const(4)  # so it saturates at ±8.19 mV
 
-TREND_EPOCHS = const(360)  # the trend holds one hour
+TREND_EPOCHS = const(360)  # the trend holds one hour at most
 # It keeps each QT in a uint16, in eighths of a ms and 0 for none, with two flags above.
 TREND_QT = const(0x1FFF)
 TREND_REJECTED = const(0x2000)

@@ -22,8 +22,8 @@ class Matcher:
         self._scratch = scratch
         self._stream = stream
         self._envelope = envelope
-        self._dominant = Template(kernels, scratch)
-        self._rival = Template(kernels, scratch)
+        self._dominant = Template(kernels, scratch, stream.width)
+        self._rival = Template(kernels, scratch, stream.width)
         self._quality = kernels.int32s(LANES)
         self._located = MISSING  # `sort` need not repeat the fit that `locate` made of this beat
         self._located_fits = False
@@ -79,7 +79,7 @@ class Matcher:
         stream = self._stream
         first = detected - WINDOW_FRAMES // 2
         self._kernels.cut_slopes(
-            stream.ring, stream.origin + first, WINDOW_FRAMES, self._scratch.window
+            stream.ring, stream.origin + first, WINDOW_FRAMES, self._scratch.window, stream.width
         )
         reach = p.TEMPLATE_FRAMES // 2
         whole = stream.whole_lanes(detected - reach, detected + reach)
@@ -93,7 +93,9 @@ class Matcher:
 
     def _meet_new_shape(self, detected: int, rr: int) -> None:
         scratch = self._scratch
-        self._kernels.project(scratch.window, WINDOW_FRAMES, self._quality, 1, scratch.composite)
+        self._kernels.project(
+            scratch.window, WINDOW_FRAMES, self._quality, 1, scratch.composite, self._stream.width
+        )
         offset = divide(self._kernels.centroid(scratch.composite, WINDOW_FRAMES), 1024)
         offset = clamp(offset, -p.LAG_FRAMES, p.LAG_FRAMES)
         self.frame = detected + offset

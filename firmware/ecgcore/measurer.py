@@ -33,9 +33,9 @@ class Measurer:
         self._trace = scratch.rows[0]
         self._settings = settings
         self._average = average
-        self._traces = traces = Traces(kernels, average.wave)
-        self.bounds = QrsBounds(kernels, scratch)
-        self._method = _load_method(settings.profile)(kernels, scratch, traces, self.bounds)
+        self._traces = traces = Traces(kernels, average.wave, average.columns)
+        self.bounds = QrsBounds(kernels, scratch, len(average.columns))
+        self._method = load_method(settings.profile)(kernels, scratch, traces, self.bounds)
         self._angle = QrsTAngle(kernels, scratch, traces)
         self._values = [0] * LEADS
         self.epoch = Epoch(average.wave)
@@ -99,7 +99,7 @@ class Measurer:
             return codes.NO_SIGNAL
         if average.beats < LEAST_BEATS:
             return codes.TOO_FEW_BEATS
-        if average.counts[lane] < LEAST_BEATS:
+        if not average.counted >> lane & 1:
             return codes.NO_SIGNAL
         if not average.sound >> lane & 1:
             return codes.TOO_NOISY
@@ -155,7 +155,7 @@ class Measurer:
             epoch.qt_sd_q4 = self._kernels.isqrt(variance(values, count))
 
 
-def _load_method(profile: int) -> "type[t_end.Method | thesis.Method]":
+def load_method(profile: int) -> "type[t_end.Method | thesis.Method]":
     """A board has no memory to spare for the code of the other profile."""
     if profile == THESIS:
         from . import thesis

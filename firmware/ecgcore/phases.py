@@ -87,7 +87,7 @@ class Phases:
         if not history.overflowed:
             return False
         if self._marked_recovery != MISSING:
-            return self._marked_recovery > TREND_EPOCHS
-        if self._marked_stages and self._stages[self._marked_stages - 1] >= TREND_EPOCHS:
+            return self._marked_recovery > history.capacity
+        if self._marked_stages and self._stages[self._marked_stages - 1] >= history.capacity:
             return True
         return 0 < history.later_rr_q4 * plateau_q4 <= 60 * FS_HZ << 8

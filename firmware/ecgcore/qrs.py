@@ -14,11 +14,12 @@ _LATEST = BEAT_CENTRE + p.J_REACH
 
 
 class QrsBounds:
-    def __init__(self, kernels: Kernels, scratch: Scratch) -> None:
+    def __init__(self, kernels: Kernels, scratch: Scratch, width: int) -> None:
         self._kernels = kernels
+        self._width = width
         self._slopes, self._calm, self._bends = scratch.rows
         self._noises_q4 = [0] * LANES
-        self._lanes = 0  # those that are summed, and how many
+        self._lanes = 0  # the columns that are summed, and how many
         self._count = 0
         self.level_q4 = MISSING  # where the PQ segment ends: the onset, or a pacing spike before it
         self.onset_q4 = MISSING
@@ -36,7 +37,7 @@ class QrsBounds:
         slopes = self._slopes  # Q4 µV over four frames, summed over the lanes
         calm = self._calm
         bends = self._bends
-        kernels.roughness(average.wave, _FIRST, _COUNT, self._lanes, calm, bends)
+        kernels.roughness(average.wave, _FIRST, _COUNT, self._lanes, calm, bends, self._width)
         kernels.box(calm, _FIRST, _COUNT, 1, 1, slopes)
         kernels.box(slopes, _FIRST, _COUNT, p.CALM_REACH, p.CALM_REACH, calm)
         peak = self._extreme(slopes, BEAT_CENTRE - p.PEAK_REACH, BEAT_CENTRE + p.PEAK_REACH, 1)
@@ -77,9 +78,10 @@ class QrsBounds:
                 count += 1
         limit_q4 = p.NOISY_RATIO * median(noises, count) + (p.NOISY_UV << 4)
         self._lanes = self._count = 0
-        for lane in range(LANES):
+        for column in range(self._width):
+            lane = average.columns[column]
             if average.sound >> lane & 1 and average.noise_q4[lane] <= limit_q4:
-                self._lanes |= 1 << lane
+                self._lanes |= 1 << column
                 self._count += 1
 
     def _extreme(self, values: Buffer, first: int, stop: int, sign: int) -> int:
@@ -120,11 +122,11 @@ class QrsBounds:
         )
         if stroke < 0:
             return edge_q4
-        away = kernels.distance(wave, edge, other_q4 >> 4, self._lanes)
+        away = kernels.distance(wave, edge, other_q4 >> 4, self._lanes, self._width)
         if limit == _EARLIEST and away << 2 < percent(peak, p.FLAT_HIGH_PCT):
             return edge_q4
         further_q4 = self._edge_q4(slopes, stroke, limit, level)
-        left = kernels.distance(wave, further_q4 >> 4, other_q4 >> 4, self._lanes)
+        left = kernels.distance(wave, further_q4 >> 4, other_q4 >> 4, self._lanes, self._width)
         return further_q4 if 2 * left < away else edge_q4
 
     def _before_t_wave_q4(
@@ -137,8 +139,8 @@ class QrsBounds:
         lull = kernels.argmax(slopes, first, j - p.LULL_BEFORE - first, -1)
         if j - p.LULL_BEFORE <= first or slopes[lull] > percent(peak, p.LULL_PCT):
             return j_q4
-        at_lull = kernels.distance(wave, lull, onset, self._lanes)
-        nearer = p.LULL_RATIO * at_lull < kernels.distance(wave, j, onset, self._lanes)
+        at_lull = kernels.distance(wave, lull, onset, self._lanes, self._width)
+        nearer = p.LULL_RATIO * at_lull < kernels.distance(wave, j, onset, self._lanes, self._width)
         return lull << 4 if nearer else j_q4
 
     def _skip_spike(self, wave: Buffer, bends: Buffer) -> None:
@@ -157,6 +159,9 @@ class QrsBounds:
             level = percent(spike, p.SPIKE_END_PCT)
             start = kernels.first_beyond(bends, first, split, 1, level) - p.SPIKE_SETTLE
             end = kernels.first_beyond(bends, split - 1, first, 1, level) + p.SPIKE_SETTLE
-            if kernels.distance(wave, end, start, self._lanes) << 2 < p.SPIKE_STEP_RATIO * spike:
+            if (
+                kernels.distance(wave, end, start, self._lanes, self._width) << 2
+                < p.SPIKE_STEP_RATIO * spike
+            ):
                 self.level_q4 = min(self.level_q4, start << 4)
                 self.onset_q4 = max(self.onset_q4, end << 4)

@@ -1,6 +1,6 @@
 """What a user chooses before a test."""
 
-from .layout import MISSING
+from .layout import LANES, MISSING, TREND_EPOCHS
 from .port import const
 
 DEFAULT = const(0)
@@ -22,6 +22,10 @@ class Settings:
     other is measured, but nothing is derived from it and no rule about a named lead reads it.
     `qrs_onset_ms` and `qrs_end_ms`, relative to a beat's time, replace the QRS bounds that the ST
     verdict otherwise fixes at rest. `first_epoch` numbers the first epoch.
+
+    Two settings save memory. With `packed`, a frame and the average beat have a column only for
+    each lane that carries a signal. The trend holds `trend_epochs`; with 0 there is no trend and no
+    verdict, and their code is not loaded.
     """
 
     def __init__(
@@ -32,6 +36,8 @@ class Settings:
         qrs_onset_ms: int = MISSING,
         qrs_end_ms: int = MISSING,
         first_epoch: int = 0,
+        packed: bool = False,
+        trend_epochs: int = TREND_EPOCHS,
     ) -> None:
         if not 0 <= profile < len(PROFILE_NAMES):
             raise ValueError("no such profile")
@@ -39,12 +45,23 @@ class Settings:
             qrs_end_ms, QRS_END_RANGE_MS
         ):
             raise ValueError("QRS bounds out of range")
+        if not 0 <= trend_epochs <= TREND_EPOCHS:
+            raise ValueError("the trend holds an hour at most")
+        if packed and not lanes & 0xFF:
+            raise ValueError("no lanes to pack")
         self.profile = profile
         self.lanes = lanes
         self.standard = standard & lanes
         self.qrs_onset_ms = qrs_onset_ms
         self.qrs_end_ms = qrs_end_ms
         self.first_epoch = first_epoch
+        self.packed = packed
+        self.trend_epochs = trend_epochs
+
+
+def lanes_by_column(settings: Settings) -> bytes:
+    """The lane in each column of a frame."""
+    return bytes([k for k in range(LANES) if not settings.packed or settings.lanes >> k & 1])
 
 
 def _within(value: int, allowed: tuple[int, int]) -> bool:

@@ -1,6 +1,9 @@
 """The conditioned signal's recent past, and the clock.
 
 Frames count from the start of the epoch that is being averaged, so no time grows with the test.
+
+From here to the averager, a "lane" is a column of the frames as they were fed. `Averager.close`
+gives each its place among the eight, which differs only when `Settings.packed` is set.
 """
 
 from .layout import EPOCH_FRAMES, HOP_FRAMES, LANES, RING_FRAMES
@@ -13,11 +16,13 @@ _STATE_ROWS = const(7)  # of the `condition` kernel
 
 
 class Stream:
-    def __init__(self, kernels: Kernels, lanes: int) -> None:
+    def __init__(self, kernels: Kernels, lanes: int, columns: bytes) -> None:
         self.kernels = kernels
-        self.ring = kernels.uint16s(RING_FRAMES * LANES)
+        self.columns = columns
+        self.width = len(columns)
+        self.ring = kernels.uint16s(RING_FRAMES * self.width)
         self._state = kernels.int32s(_STATE_ROWS * LANES)
-        self._absent = 0xFF & ~lanes
+        self._absent = 0xFF & ~sum((lanes >> lane & 1) << k for k, lane in enumerate(columns))
         self._lost = bytearray(_LOST_HOPS)
         self.now = 0
         self.origin = 0  # frame 0's place in the cycle: kernels take `origin + frame`
@@ -28,7 +33,7 @@ class Stream:
         self.origin = 0
         self.now = 0
         self._whole_from = HOP_FRAMES  # no hop from this frame on has lost anything
-        self.kernels.empty_ring(self.ring, self._state)
+        self.kernels.empty_ring(self.ring, self._state, self.width)
         for hop in range(_LOST_HOPS):
             self._lost[hop] = 0xFF
 
@@ -45,6 +50,7 @@ class Stream:
             JUMP_UV,
             SLEW_UV << 6,
             HUM_NUDGE_UV << 6,
+            self.width,
         )
         hop = at // HOP_FRAMES % _LOST_HOPS
         self._lost[hop] = lost | (self._lost[hop] if at % HOP_FRAMES else self._absent)

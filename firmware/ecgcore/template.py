@@ -14,10 +14,11 @@ from .scratch import LAGS, WINDOW_FRAMES, Scratch
 class Template:
     """Its methods read a window of slopes from `scratch.window`, centred on the detected beat."""
 
-    def __init__(self, kernels: Kernels, scratch: Scratch) -> None:
+    def __init__(self, kernels: Kernels, scratch: Scratch, width: int) -> None:
         self._kernels = kernels
         self._scratch = scratch
-        self._slopes = kernels.int32s(p.TEMPLATE_FRAMES * LANES)
+        self._width = width
+        self._slopes = kernels.int32s(p.TEMPLATE_FRAMES * width)
         self._axis = kernels.int32s(LANES)
         self._weights = kernels.int32s(LANES)
         self._errors = kernels.int32s(LANES)
@@ -30,8 +31,11 @@ class Template:
         """Start anew from one beat."""
         kernels = self._kernels
         window = self._scratch.window
-        kernels.copy(window, lag * LANES, p.TEMPLATE_FRAMES * LANES, self._slopes, 0)
-        kernels.compare(window, lag, self._slopes, p.TEMPLATE_FRAMES, self._errors, self._sizes)
+        width = self._width
+        kernels.copy(window, lag * width, p.TEMPLATE_FRAMES * width, self._slopes, 0)
+        kernels.compare(
+            window, lag, self._slopes, p.TEMPLATE_FRAMES, self._errors, self._sizes, width
+        )
         for lane in range(LANES):
             self._weights[lane] = self._sizes[lane] * quality[lane]
             self._axis[lane] = 0
@@ -42,9 +46,10 @@ class Template:
         """Align the window with the template, leaving `lag`, and judge it."""
         kernels = self._kernels
         scratch = self._scratch
+        width = self._width
         kernels.unit_axis(self._axis, quality, self._weights)
-        kernels.project(scratch.window, WINDOW_FRAMES, self._weights, 0, scratch.composite)
-        kernels.project(self._slopes, p.TEMPLATE_FRAMES, self._weights, 0, scratch.pattern)
+        kernels.project(scratch.window, WINDOW_FRAMES, self._weights, 0, scratch.composite, width)
+        kernels.project(self._slopes, p.TEMPLATE_FRAMES, self._weights, 0, scratch.pattern, width)
         scores = scratch.scores
         kernels.correlate(scratch.composite, scratch.pattern, p.TEMPLATE_FRAMES, LAGS, scores)
         best = kernels.argmax(scores, 0, LAGS, 1)
@@ -52,7 +57,7 @@ class Template:
             return False
         self.lag = self._centred_lag(scores, best)
         kernels.compare(
-            scratch.window, best, self._slopes, p.TEMPLATE_FRAMES, self._errors, self._sizes
+            scratch.window, best, self._slopes, p.TEMPLATE_FRAMES, self._errors, self._sizes, width
         )
         size = kernels.dot_lanes(self._sizes, quality)
         return kernels.dot_lanes(self._errors, quality) < percent(size, p.ACCEPT_MISMATCH_PCT)
@@ -71,6 +76,7 @@ class Template:
             p.TEMPLATE_FRAMES,
             quality,
             p.TEMPLATE_MEMORY_SHIFT,
+            self._width,
         )
         self._refine(quality)
 
@@ -85,8 +91,9 @@ class Template:
     def _refine(self, quality: Buffer) -> None:
         kernels = self._kernels
         composite = self._scratch.pattern
+        width = self._width
         kernels.unit_axis(self._axis, quality, self._weights)
-        kernels.project(self._slopes, p.TEMPLATE_FRAMES, self._weights, 0, composite)
-        kernels.back_project(self._slopes, p.TEMPLATE_FRAMES, composite, self._axis)
-        kernels.project(self._slopes, p.TEMPLATE_FRAMES, quality, 1, composite)
+        kernels.project(self._slopes, p.TEMPLATE_FRAMES, self._weights, 0, composite, width)
+        kernels.back_project(self._slopes, p.TEMPLATE_FRAMES, composite, self._axis, width)
+        kernels.project(self._slopes, p.TEMPLATE_FRAMES, quality, 1, composite, width)
         self._off_centre_q10 = kernels.centroid(composite, p.TEMPLATE_FRAMES)

@@ -2,7 +2,7 @@
 
 from . import codes
 from .history import History
-from .layout import LANES, LEADS, MISSING, TREND_EPOCHS, TREND_FILLED, TREND_QT, TREND_REJECTED
+from .layout import LANES, LEADS, MISSING, TREND_FILLED, TREND_QT, TREND_REJECTED
 from .numbers import clamp, divide, percent
 from .params import course as p
 from .phases import Phases
@@ -20,6 +20,7 @@ class Trend:
         self._work = scratch.work
         self._fits = scratch.fits  # two parabolas for each lead: exercise, then recovery
         self._history = history
+        self._starts = history.starts
         self._phases = phases
         self._curve = TrendFit()
         self._lanes = 0  # the independent leads in the pairs that count
@@ -33,9 +34,9 @@ class Trend:
         kernels = self._kernels
         series = self._history.qt_q4
         sums = self._work
-        start = lead * TREND_EPOCHS + self._phases.exercise
-        peak = lead * TREND_EPOCHS + self._phases.recovery
-        end = lead * TREND_EPOCHS + self._history.count
+        start = self._starts[lead] + self._phases.exercise
+        peak = self._starts[lead] + self._phases.recovery
+        end = self._starts[lead] + self._history.count
         curve = self._curve
         curve.fit(kernels, sums, series, peak, end, 0)
         curve.reject(kernels, series, peak, end)
@@ -63,8 +64,8 @@ class Trend:
             for other in range(one + 1, LEADS):
                 gap = kernels.pair_gap(
                     self._history.qt_q4,
-                    one * TREND_EPOCHS + first,
-                    other * TREND_EPOCHS + first,
+                    self._starts[one] + first,
+                    self._starts[other] + first,
                     count,
                     least,
                 )
@@ -82,7 +83,7 @@ class Trend:
         point.index = index
         point.rejected = point.filled = 0
         for lead in range(LEADS):
-            stored = self._history.qt_q4[lead * TREND_EPOCHS + index]
+            stored = self._history.qt_q4[self._starts[lead] + index]
             point.qt_q4[lead] = stored & TREND_QT or MISSING
             point.fit_q4[lead] = self._fitted_q4(lead, index)
             if stored & TREND_REJECTED:
@@ -131,4 +132,4 @@ class Trend:
             return MISSING
         curve = self._curve
         curve.load(self._fits, lead if index < phases.recovery else LEADS + lead)
-        return curve.at(self._kernels, lead * TREND_EPOCHS + index) if curve.span else MISSING
+        return curve.at(self._kernels, self._starts[lead] + index) if curve.span else MISSING

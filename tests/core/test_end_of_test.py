@@ -12,7 +12,7 @@ from ecgcore.history import History
 from ecgcore.layout import LEADS, MISSING, TREND_EPOCHS
 from ecgcore.records import Epoch, Listener
 from ecgcore.scratch import Scratch
-from ecgcore.settings import RECOVERY, STAGE
+from ecgcore.settings import RECOVERY, STAGE, Settings
 
 BPM = np.r_[np.full(6, 70), np.linspace(78, 160, 54), np.linspace(150, 90, 32)]
 V2, V5 = 3, 6
@@ -40,7 +40,7 @@ def review(qt_ms=None, bpm=BPM, markers=(), st_uv=0, slope_uv_s=1000):
     """NaN in `qt_ms` (epochs x leads) or `st_uv` (by epoch, or epochs x leads) is not measured."""
     qt_ms = course_ms(bpm) if qt_ms is None else qt_ms
     st_uv = np.broadcast_to(np.transpose(st_uv), qt_ms.T.shape).T
-    history = History(kernels, 0xFF)
+    history = History(kernels, Settings())
     job = EndOfTest(kernels, Scratch(kernels), history)
     for index, kind in markers:
         job.phases.mark(kind, index)

@@ -3,6 +3,9 @@
 Kernels hold no thresholds and no state of their own. They compute in signed 32 bits, and whatever
 they return or leave for a decision to read stays within ±2^30. `>>` and `//` round down; "rounds"
 means to nearest, halves up. Each docstring gives the formats and the largest intermediate.
+
+A buffer of frames is `width` lanes wide. One that holds a value for each lane always has room for
+LANES, and those from `width` on stay zero.
 """
 
 from ..buffers import int32s, part, uint16s

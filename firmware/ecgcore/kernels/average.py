@@ -10,15 +10,14 @@ from ..port import micropython, ptr16, ptr32
 
 
 @micropython.viper
-def levels(ring: ptr16, at: int, frames: int, out_q2: ptr32) -> None:
+def levels(ring: ptr16, at: int, frames: int, out_q2: ptr32, width: int) -> None:
     """Each lane's mean over up to 64 frames, modulo 2^18. Rounds; at most 2^15 × 64 × 8."""
-    lanes = int(LANES)
     mask = int(RING_FRAMES) - 1
-    for lane in range(lanes):
-        start = ring[(at & mask) * lanes + lane]
+    for lane in range(width):
+        start = ring[(at & mask) * width + lane]
         rise = 0
         for frame in range(at, at + frames):
-            rise += ((ring[(frame & mask) * lanes + lane] - start + 0x8000) & 0xFFFF) - 0x8000
+            rise += ((ring[(frame & mask) * width + lane] - start + 0x8000) & 0xFFFF) - 0x8000
         out_q2[lane] = ((start << 2) + (((rise << 3) // frames + 1) >> 1)) & 0x3FFFF
 
 
@@ -89,61 +88,72 @@ def residuals(
     first: int,
     count: int,
     out_q2: ptr32,
+    width: int,
 ) -> None:
     """Each lane's mean distance from an average beat, at `count` frames, four apart, from `first`.
 
     The average is taken against its own mean over the `zero` frames. `at` and `since` belong to
     its frame 0. Rounds; the drift term reaches 2^29.
     """
-    lanes = int(LANES)
     mask = int(RING_FRAMES) - 1
     zero = int(WAVE_ZERO)
-    for lane in range(lanes):
+    for lane in range(width):
         start = level[lane] - 0x20000
         slope = drift[lane]
         offset = 0
         for frame in range(zero_first, zero_first + zero_count):
-            offset += wave[frame * lanes + lane]
+            offset += wave[frame * width + lane]
         offset = ((offset << 1) // zero_count + 1) >> 1
         distance = 0
         for k in range(count):
             frame = first + 4 * k
             value = (
-                ((ring[((at + frame) & mask) * lanes + lane] << 2) - start) & 0x3FFFF
+                ((ring[((at + frame) & mask) * width + lane] << 2) - start) & 0x3FFFF
             ) - 0x20000
             value -= (slope * (since + frame) + 128) >> 8
             if value >= zero or value < 0 - zero:
                 value = zero - 1 if value > 0 else 0 - zero
-            value += offset - wave[frame * lanes + lane]
+            value += offset - wave[frame * width + lane]
             distance += value if value > 0 else 0 - value
         out_q2[lane] = ((distance << 1) // count + 1) >> 1
 
 
 @micropython.viper
 def average_in(
-    ring: ptr16, at: int, since: int, level: ptr32, drift: ptr32, gains_q14: ptr32, wave: ptr16
+    ring: ptr16,
+    at: int,
+    since: int,
+    level: ptr32,
+    drift: ptr32,
+    gains_q14: ptr32,
+    wave: ptr16,
+    width: int,
 ) -> int:
     """Move each lane of a running average towards the beat by its gain, from 0 to 1.
 
     Return the lanes that took a saturated sample. Rounds; at most 2^16 × 2^14.
     """
-    mask = int(RING_FRAMES) * int(LANES) - 1
-    at *= int(LANES)
+    size = int(RING_FRAMES) * width
+    end = int(BEAT_FRAMES) * width
+    middle = 0x20000 - int(WAVE_ZERO)
     saturated = 0
-    for lane in range(int(LANES)):
+    for lane in range(width):
         start = level[lane] - 0x20000
         slope = drift[lane]
         line = slope * since + 128
         gain = gains_q14[lane]
-        k = lane if gain > 0 else int(BEAT_FRAMES) * int(LANES)
-        while k < int(BEAT_FRAMES) * int(LANES):
-            value = (((ring[(at + k) & mask] << 2) - start) & 0x3FFFF) - (line >> 8)
-            value -= 0x20000 - int(WAVE_ZERO)
-            if value >> 16:
-                value = 0xFFFF if value > 0 else 0  # saturates
-                saturated |= 1 << lane
-            mean = wave[k]
-            wave[k] = mean + (((value - mean) * gain + 8192) >> 14)
-            line += slope
-            k += int(LANES)
+        k = lane if gain > 0 else end
+        offset = (at & (int(RING_FRAMES) - 1)) * width
+        while k < end:  # once more if the beat passes the ring's end
+            stop = size - offset if size - offset < end else end
+            while k < stop:
+                value = (((ring[k + offset] << 2) - start) & 0x3FFFF) - (line >> 8) - middle
+                if value >> 16:
+                    value = 0xFFFF if value > 0 else 0  # saturates
+                    saturated |= 1 << lane
+                mean = wave[k]
+                wave[k] = mean + (((value - mean) * gain + 8192) >> 14)
+                line += slope
+                k += width
+            offset -= size
     return saturated

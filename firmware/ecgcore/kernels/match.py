@@ -10,17 +10,17 @@ from .arithmetic import isqrt
 
 
 @micropython.viper
-def cut_slopes(ring: ptr16, at: int, frames: int, out: ptr32) -> None:
+def cut_slopes(ring: ptr16, at: int, frames: int, out: ptr32, width: int) -> None:
     """x(n + 5) − x(n − 5) from the ring. Exact."""
-    mask = int(RING_FRAMES) * int(LANES) - 1
-    at *= int(LANES)
-    stop = frames * int(LANES)
+    mask = int(RING_FRAMES) - 1
     k = 0
-    while k < stop:
-        step = ring[(at + 5 * int(LANES)) & mask] - ring[(at - 5 * int(LANES)) & mask]
-        out[k] = (((step + 0x8000) & 0xFFFF) - 0x8000) << 3
-        at += 1
-        k += 1
+    for frame in range(at, at + frames):
+        later = ((frame + 5) & mask) * width - k
+        earlier = ((frame - 5) & mask) * width - k
+        stop = k + width
+        while k < stop:
+            out[k] = (((ring[later + k] - ring[earlier + k] + 0x8000) & 0xFFFF) - 0x8000) << 3
+            k += 1
 
 
 @micropython.viper
@@ -50,7 +50,9 @@ def unit_axis(axis: ptr32, quality_q8: ptr32, weights: ptr32) -> None:
 
 
 @micropython.viper
-def project(slopes: ptr32, frames: int, weights: ptr32, rectify: int, out: ptr32) -> None:
+def project(
+    slopes: ptr32, frames: int, weights: ptr32, rectify: int, out: ptr32, width: int
+) -> None:
     """The composite of the slopes, or with `rectify` 1 of their magnitudes.
 
     The weights' magnitudes sum to 2^11 + 4 at most, so the sums stay below 2^30. Rounds.
@@ -60,11 +62,11 @@ def project(slopes: ptr32, frames: int, weights: ptr32, rectify: int, out: ptr32
     for frame in range(frames):
         value = 0
         lane = 0
-        while lane < int(LANES):
+        while lane < width:
             slope = slopes[at + lane]
             value += (0 - slope if slope < 0 and rectify else slope) * weights[lane]
             lane += 1
-        at += int(LANES)
+        at += width
         out[frame] = value
         largest |= value if value > 0 else 0 - value
     shift = 0
@@ -76,16 +78,15 @@ def project(slopes: ptr32, frames: int, weights: ptr32, rectify: int, out: ptr32
 
 
 @micropython.viper
-def back_project(slopes: ptr32, frames: int, composite: ptr32, axis: ptr32) -> None:
+def back_project(slopes: ptr32, frames: int, composite: ptr32, axis: ptr32, width: int) -> None:
     """Each lane's product with the composite: a step of power iteration to the principal axis.
 
     Up to 63 frames; each product is at most 2^30, and is rounded to 2^24.
     """
-    lanes = int(LANES)
-    for lane in range(lanes):
+    for lane in range(width):
         value = 0
         for frame in range(frames):
-            value += (slopes[frame * lanes + lane] * composite[frame] + 32) >> 6
+            value += (slopes[frame * width + lane] * composite[frame] + 32) >> 6
         axis[lane] = value
 
 
@@ -119,16 +120,15 @@ def correlate(signal: ptr32, template: ptr32, frames: int, lags: int, out_q14: p
 
 @micropython.viper
 def compare(
-    slopes: ptr32, lag: int, template: ptr32, frames: int, errors: ptr32, sizes: ptr32
+    slopes: ptr32, lag: int, template: ptr32, frames: int, errors: ptr32, sizes: ptr32, width: int
 ) -> None:
     """Each lane's Σ|a − b| and Σ(|a| + |b|) over up to 63 frames, in Q−1 µV. Rounds; 2^25."""
-    lanes = int(LANES)
-    for lane in range(lanes):
+    for lane in range(width):
         error = 0
         size = 0
         for frame in range(frames):
-            a = slopes[(lag + frame) * lanes + lane]
-            b = template[frame * lanes + lane]
+            a = slopes[(lag + frame) * width + lane]
+            b = template[frame * width + lane]
             error += a - b if a > b else b - a
             size += (a if a > 0 else 0 - a) + (b if b > 0 else 0 - b)
         errors[lane] = (error + 8) >> 4
@@ -137,17 +137,16 @@ def compare(
 
 @micropython.viper
 def blend(
-    slopes: ptr32, lag: int, template: ptr32, frames: int, gains_q8: ptr32, shift: int
+    slopes: ptr32, lag: int, template: ptr32, frames: int, gains_q8: ptr32, shift: int, width: int
 ) -> None:
     """Move each lane of the template towards the beat by gain / 2^shift. Rounds; 2^19 × 2^8."""
-    lanes = int(LANES)
     shift += 8
     half = 1 << (shift - 1)
     for frame in range(frames):
-        for lane in range(lanes):
-            at = frame * lanes + lane
+        for lane in range(width):
+            at = frame * width + lane
             template[at] += (
-                (slopes[at + lag * lanes] - template[at]) * gains_q8[lane] + half
+                (slopes[at + lag * width] - template[at]) * gains_q8[lane] + half
             ) >> shift
 
 

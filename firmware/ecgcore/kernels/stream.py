@@ -33,9 +33,9 @@ _HUM_LIMIT_Q6 = const(1 << 19)  # 8 mV
 
 
 @micropython.viper
-def empty_ring(ring: ptr16, state: ptr32) -> None:
+def empty_ring(ring: ptr16, state: ptr32, width: int) -> None:
     """Level the ring, and have `condition` start from no sample. The mains estimate stays."""
-    for k in range(int(RING_FRAMES) * int(LANES)):
+    for k in range(int(RING_FRAMES) * width):
         ring[k] = 0
     for lane in range(int(LANES)):
         state[_LAST + lane] = int(NO_SAMPLE)
@@ -54,6 +54,7 @@ def condition(
     jump: int,
     slew: int,
     nudge: int,
+    width: int,
 ) -> int:
     """Remove mains from frames of µV and write them to the ring. Return the lanes that lost any.
 
@@ -64,7 +65,9 @@ def condition(
     saturate, the output rounds, and the backlog wraps with the ring. At most 2^18 × 7503 < 2^31.
     """
     lost = 0
-    for lane in range(int(LANES)):
+    mask = int(RING_FRAMES) - 1
+    limit = int(INPUT_LIMIT_UV)
+    for lane in range(width):
         last = state[_LAST + lane]
         level = state[_LEVEL + lane]
         backlog = state[_BACKLOG + lane]
@@ -72,9 +75,9 @@ def condition(
         a2 = state[_A2 + lane]
         b1 = state[_B1 + lane]
         b2 = state[_B2 + lane]
-        source = first * int(LANES) + lane
-        stop = source + frames * int(LANES)
-        target = at * int(LANES) + lane
+        source = first * width + lane
+        stop = source + frames * width
+        frame = at
         while source < stop:
             a = a1 - ((a1 * _TURN_50_Q13) >> 13) - a2  # each resonator's next step
             b = (((b1 >> 1) * _TURN_60_Q14) >> 13) - b2
@@ -83,13 +86,13 @@ def condition(
             a1 += a
             b1 += b
             sample = block[source]
-            if sample > int(INPUT_LIMIT_UV) or sample + int(INPUT_LIMIT_UV) < 0:
+            if sample > limit or sample + limit < 0:
                 sample = int(NO_SAMPLE)
                 step = jump + 1
             else:
                 step = sample - last
             last = sample
-            if step > jump or step + jump < 0:
+            if (jump - step) | (jump + step) < 0:
                 lost |= 1 << lane
             else:
                 step = (step << 6) - a - b
@@ -100,17 +103,19 @@ def condition(
                 a1 += push
                 b1 += push
                 backlog = ((backlog + step - push - push + 0x200000) & 0x3FFFFF) - 0x200000
-            move = slew if backlog > slew else 0 - slew if backlog + slew < 0 else backlog
+            move = backlog
+            if (slew - move) | (slew + move) < 0:
+                move = slew if move > 0 else 0 - slew
             backlog -= move
             level = (level + move) & 0x3FFFFF
-            ring[target & (int(RING_FRAMES) * int(LANES) - 1)] = ((level + 32) >> 6) & 0xFFFF
+            ring[(frame & mask) * width + lane] = ((level + 32) >> 6) & 0xFFFF
             if ((a1 + _HUM_LIMIT_Q6) | (b1 + _HUM_LIMIT_Q6)) >> 20:
                 a1 = a1 if a1 < _HUM_LIMIT_Q6 else _HUM_LIMIT_Q6 - 1  # saturates
                 a1 = a1 if a1 > -_HUM_LIMIT_Q6 else -_HUM_LIMIT_Q6
                 b1 = b1 if b1 < _HUM_LIMIT_Q6 else _HUM_LIMIT_Q6 - 1
                 b1 = b1 if b1 > -_HUM_LIMIT_Q6 else -_HUM_LIMIT_Q6
-            source += int(LANES)
-            target += int(LANES)
+            source += width
+            frame += 1
         state[_LAST + lane] = last
         state[_LEVEL + lane] = level
         state[_BACKLOG + lane] = backlog
@@ -122,27 +127,35 @@ def condition(
 
 
 @micropython.viper
-def tick_slopes(ring: ptr16, at: int, slopes: ptr16, tick: int, activity: ptr32, hop: int) -> None:
+def tick_slopes(
+    ring: ptr16, at: int, slopes: ptr16, tick: int, activity: ptr32, hop: int, width: int
+) -> None:
     """One hop of first differences, x(n + 5) − x(n − 5), summed over each tick's five frames.
 
     They are stored plus WAVE_ZERO, and `activity` gets each lane's sum of their magnitudes. Exact
     while the ring's steps stay within 655 µV, which keeps each sum within ±2^15.
     """
-    mask = int(RING_FRAMES) * int(LANES) - 1
-    for lane in range(int(LANES)):
-        index = (at - int(TICK_FRAMES)) * int(LANES) + lane
+    size = int(RING_FRAMES) * width
+    for lane in range(width):
+        index = ((at - int(TICK_FRAMES)) & (int(RING_FRAMES) - 1)) * width + lane
         busy = 0
         earlier = 0
         middle = 0
         for k in range(-2, int(HOP_TICKS)):
             later = 0
-            stop = index + int(TICK_FRAMES) * int(LANES)
+            stop = index + int(TICK_FRAMES) * width
+            if stop > size:  # this tick passes the ring's end
+                while index < size:
+                    later += ring[index]
+                    index += width
+                index -= size
+                stop -= size
             while index < stop:
-                later += ring[index & mask]
-                index += int(LANES)
+                later += ring[index]
+                index += width
             if k >= 0:
                 slope = (later - earlier + int(WAVE_ZERO)) & 0xFFFF
-                slopes[((tick + k) & (int(TICK_HISTORY) - 1)) * int(LANES) + lane] = slope
+                slopes[((tick + k) & (int(TICK_HISTORY) - 1)) * width + lane] = slope
                 slope -= int(WAVE_ZERO)
                 busy += slope if slope > 0 else 0 - slope
             earlier = middle
@@ -213,6 +226,7 @@ def envelope(
     terms: ptr32,
     heights: ptr32,
     bends: ptr32,
+    width: int,
 ) -> None:
     """One hop of the weighted magnitudes of all lanes, as running sums over a hop's ticks.
 
@@ -226,9 +240,9 @@ def envelope(
         bend = 0
         largest = 0
         second = 0
-        at = (now & mask) * int(LANES)
-        earlier = ((now - 2) & mask) * int(LANES)
-        for lane in range(int(LANES)):
+        at = (now & mask) * width
+        earlier = ((now - 2) & mask) * width
+        for lane in range(width):
             slope = slopes[at + lane]
             size = slope - slopes[earlier + lane]
             slope -= int(WAVE_ZERO)

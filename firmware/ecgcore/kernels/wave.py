@@ -6,20 +6,21 @@ from .arithmetic import isqrt
 
 
 @micropython.viper
-def mix(wave: ptr16, first: int, count: int, weights_q10: ptr32, row: int, out: ptr32) -> None:
+def mix(
+    wave: ptr16, first: int, count: int, weights_q10: ptr32, row: int, out: ptr32, width: int
+) -> None:
     """Write frames of the trace that one row of lane weights makes of the average beat.
 
     The row's magnitudes sum to 4 at most, so at most 2^15 × 2^12. Rounds.
     """
-    lanes = int(LANES)
     zero = int(WAVE_ZERO)
     for frame in range(first, first + count):
         out[frame] = 128
-    for lane in range(lanes):
-        weight = weights_q10[row * lanes + lane]
+    for lane in range(width):
+        weight = weights_q10[row * int(LANES) + lane]
         if weight != 0:
             for frame in range(first, first + count):
-                out[frame] += (wave[frame * lanes + lane] - zero) * weight
+                out[frame] += (wave[frame * width + lane] - zero) * weight
     for frame in range(first, first + count):
         out[frame] >>= 8
 
@@ -61,7 +62,9 @@ def difference(trace: ptr32, first: int, count: int, before: int, after: int, ou
 
 
 @micropython.viper
-def roughness(wave: ptr16, first: int, count: int, lanes: int, slopes: ptr32, bends: ptr32) -> None:
+def roughness(
+    wave: ptr16, first: int, count: int, lanes: int, slopes: ptr32, bends: ptr32, width: int
+) -> None:
     """Over the lanes in the mask, Σ|x(n + 2) − x(n − 2)| and Σ|x(n + 1) − 2x(n) + x(n − 1)|.
 
     In Q4 µV. Exact; at most 8 × 2^17 × 4.
@@ -69,24 +72,24 @@ def roughness(wave: ptr16, first: int, count: int, lanes: int, slopes: ptr32, be
     for frame in range(first, first + count):
         slope = 0
         bend = 0
-        for lane in range(int(LANES)):
+        for lane in range(width):
             if (lanes >> lane) & 1:
-                at = frame * int(LANES) + lane
-                step = wave[at + 2 * int(LANES)] - wave[at - 2 * int(LANES)]
+                at = frame * width + lane
+                step = wave[at + 2 * width] - wave[at - 2 * width]
                 slope += step if step > 0 else 0 - step
-                step = wave[at + int(LANES)] + wave[at - int(LANES)] - 2 * wave[at]
+                step = wave[at + width] + wave[at - width] - 2 * wave[at]
                 bend += step if step > 0 else 0 - step
         slopes[frame] = slope << 2
         bends[frame] = bend << 2
 
 
 @micropython.viper
-def distance(wave: ptr16, one: int, other: int, lanes: int) -> int:
+def distance(wave: ptr16, one: int, other: int, lanes: int, width: int) -> int:
     """Σ|x(one) − x(other)| over the lanes in the mask, in Q2 µV. Exact."""
     result = 0
-    for lane in range(int(LANES)):
+    for lane in range(width):
         if (lanes >> lane) & 1:
-            step = wave[one * int(LANES) + lane] - wave[other * int(LANES) + lane]
+            step = wave[one * width + lane] - wave[other * width + lane]
             result += step if step > 0 else 0 - step
     return result
 

@@ -27,7 +27,7 @@ def test_levels(k, cases):
         uv = draw(0, 65535, LANES) + draw(-16383, 16383, frames, LANES)
         ring = draw.junk(RING_FRAMES, LANES)
         ring[np.arange(at, at + frames) % RING_FRAMES] = uv % 65536
-        k.levels(ring, at, frames, out)
+        k.levels(ring, at, frames, out, LANES)
         assert_array_equal(out, nearest(4 * uv.sum(axis=0) / frames) % LEVELS)
 
 
@@ -67,7 +67,7 @@ def test_residuals(k, cases):
         wave, out = draw(0, 65535, BEAT_FRAMES, LANES), draw.junk(LANES)
         zero_first, zero_count, zero, _ = draw.stretch(64)
         first, count = draw(0, 3), draw(1, BEAT_FRAMES // 4)
-        k.residuals(*arguments, wave, zero_first, zero_count, first, count, out)
+        k.residuals(*arguments, wave, zero_first, zero_count, first, count, out, LANES)
         apart = np.clip(beat, -(2**15), 2**15 - 1) - wave + nearest(wave[zero].mean(axis=0))
         assert_array_equal(out, nearest(np.abs(apart[first::4][:count]).mean(axis=0)))
 
@@ -79,7 +79,7 @@ def test_average_in(k, cases):
         wave, gains = draw(0, 65535, BEAT_FRAMES, LANES), draw(0, 2**14, LANES)
         clipped = np.clip(beat, -(2**15), 2**15 - 1)
         exact = wave + (WAVE_ZERO + clipped - wave) * gains / 2**14
-        saturated = k.average_in(*arguments, gains, wave)
+        saturated = k.average_in(*arguments, gains, wave, LANES)
         assert_array_equal(wave, nearest(exact))
         assert saturated == ((clipped != beat).any(axis=0) & (gains > 0)) @ 2 ** np.arange(LANES)
         outcomes.add(bool(saturated) if gains.any() else None)

@@ -14,7 +14,7 @@ def test_cut_slopes(k, cases):
         uv = draw(0, 65535, LANES) + draw(-3276, 3276, frames + 10, LANES).cumsum(axis=0)
         ring, out = draw.junk(RING_FRAMES, LANES), draw.junk(frames + 1, LANES)
         ring[np.arange(at - 5, at + frames + 5) % RING_FRAMES] = uv % 65536
-        k.cut_slopes(ring, at, frames, out)
+        k.cut_slopes(ring, at, frames, out, LANES)
         assert_array_equal(draw.written(out, slice(frames)), 8 * (uv[10:] - uv[:-10]))
 
 
@@ -37,7 +37,7 @@ def test_project(k, cases):
         frames, rectify = draw(1, 108), draw(0, 1)
         slopes, out = draw.signed(SLOPE_BITS, frames, LANES), draw.junk(frames + 1)
         weights = draw.signed(8, LANES)
-        k.project(slopes, frames, weights, rectify, out)
+        k.project(slopes, frames, weights, rectify, out, LANES)
         exact = (np.abs(slopes) if rectify else slopes) @ weights
         shift = max(0, int(np.abs(exact).max()).bit_length() - COMPOSITE_BITS)
         assert_array_equal(draw.written(out, slice(frames)), np.floor(exact / 2**shift + 0.5))
@@ -50,7 +50,7 @@ def test_back_project(k, cases):
             draw.signed(SLOPE_BITS, frames, LANES),
             draw.signed(COMPOSITE_BITS, frames),
         )
-        k.back_project(slopes, frames, composite, axis)
+        k.back_project(slopes, frames, composite, axis, LANES)
         assert_array_equal(axis, np.floor(slopes.T * composite / 64 + 0.5).sum(axis=1))
 
 
@@ -76,7 +76,7 @@ def test_compare(k, cases):
         lag, frames, part, size = draw.stretch(63)
         slopes, template = (draw.signed(SLOPE_BITS, count, LANES) for count in (size, frames))
         errors, sizes = draw.junk(2, LANES)
-        k.compare(slopes, lag, template, frames, errors, sizes)
+        k.compare(slopes, lag, template, frames, errors, sizes, LANES)
         assert_array_equal(errors, np.floor(np.abs(slopes[part] - template).sum(0) / 16 + 0.5))
         assert_array_equal(sizes, np.floor(np.abs([slopes[part], template]).sum((0, 1)) / 16 + 0.5))
 
@@ -87,7 +87,7 @@ def test_blend(k, cases):
         slopes, template = (draw.signed(SLOPE_BITS, count, LANES) for count in (size, frames + 1))
         gains, shift, exact = draw(0, 256, LANES), draw(0, 6), template.astype(float)
         exact[:-1] += (slopes[part] - template[:-1]) * gains / 256 / 2**shift
-        k.blend(slopes, lag, template, frames, gains, shift)
+        k.blend(slopes, lag, template, frames, gains, shift, LANES)
         assert_array_equal(template, np.floor(exact + 0.5))
 
 

@@ -22,7 +22,7 @@ LIMITS = (JUMP_UV, SLEW_UV << 6, HUM_NUDGE_UV << 6)
 def test_empty_ring(k, cases):
     for draw in cases(3):
         ring, state = draw.junk(RING_FRAMES, LANES), draw.junk(*STATE)
-        k.empty_ring(ring, state)
+        k.empty_ring(ring, state, LANES)
         assert not ring.any()
         assert_array_equal(draw.written(state, slice(3)).T, [[NO_SAMPLE, 0, 0]] * LANES)
 
@@ -45,13 +45,13 @@ def test_condition(k, cases):
             [],
             [],
         )
-        k.empty_ring(ring, state)
+        k.empty_ring(ring, state, LANES)
         for first in range(0, 400, 100):
             exact = [
                 resume(steps[first : first + 100, lane], level, backlog, mains)
                 for lane, (_, level, backlog, *mains) in enumerate(state.T / 64)
             ]
-            losses.append(k.condition(block, first, 100, ring, at + first, state, *LIMITS))
+            losses.append(k.condition(block, first, 100, ring, at + first, state, *LIMITS, LANES))
             uv = ring.take(at + first + np.arange(100), axis=0, mode="wrap")
             errors.append((uv - np.transpose(exact) + 2**15) % 2**16 - 2**15)
         assert losses == [0xFF, 0b100, 0b1000, 0b10000]
@@ -66,7 +66,7 @@ def test_condition_saturates_on_any_mains_without_overflow(k, hz):
     wave = np.sin(2 * np.pi * hz * np.arange(1000) / FS_HZ)
     block = np.outer(wave, np.linspace(1000, 40000, LANES)).astype(int)
     ring, state = np.zeros((RING_FRAMES, LANES), int), np.zeros(STATE, int)
-    assert [k.condition(block, 0, 1000, ring, 0, state, *LIMITS) for _ in range(2)] == [0, 0]
+    assert [k.condition(block, 0, 1000, ring, 0, state, *LIMITS, LANES) for _ in range(2)] == [0, 0]
     uv = np.unwrap(ring[:1000], period=1 << 16, axis=0)
     assert np.ptp(uv[-100:, 0]) < 10
     assert np.abs(np.diff(uv, axis=0)).max() <= SLEW_UV
@@ -83,7 +83,7 @@ def test_condition_from_any_state(k, cases):
         block = last + draw.signed(15, 5, LANES).cumsum(axis=0)
         block[draw(0, 4), draw(0, 7)] = draw(-(2**31), 2**31 - 1)
         ring, at = draw.junk(RING_FRAMES, LANES), draw(0, 30000)
-        lost = k.condition(block, 0, 5, ring, at, state, 2**15, *LIMITS[1:])
+        lost = k.condition(block, 0, 5, ring, at, state, 2**15, *LIMITS[1:], LANES)
         draw.written(ring, np.arange(at, at + 5) % RING_FRAMES)
         assert (
             lost
@@ -105,7 +105,7 @@ def test_tick_slopes(k, cases):
         ring = draw.junk(RING_FRAMES, LANES)
         ring[np.arange(at - 5, at + 55) % RING_FRAMES] = uv % 65536
         slopes, activity = draw.junk(TICK_HISTORY, LANES), draw.junk(HOP_HISTORY, LANES)
-        k.tick_slopes(ring, at, slopes, tick, activity, hop)
+        k.tick_slopes(ring, at, slopes, tick, activity, hop, LANES)
         exact = (uv[10:] - uv[:-10]).reshape(10, 5, LANES).sum(axis=1)
         stored = draw.written(slopes, np.arange(tick, tick + 10) % TICK_HISTORY)
         assert_array_equal(stored - WAVE_ZERO, exact)
@@ -139,7 +139,7 @@ def test_envelope(k, cases):
         tick, cap = draw(-40, 6000), draw(0, 4)
         terms, (heights, bends) = np.zeros(32, int), np.zeros((2, TICK_HISTORY), int)
         for first in tick, tick + 10:
-            k.envelope(slopes + WAVE_ZERO, first, weights, cap, terms, heights, bends)
+            k.envelope(slopes + WAVE_ZERO, first, weights, cap, terms, heights, bends, LANES)
         ticks = np.arange(tick, tick + 20) % TICK_HISTORY
         turns = np.abs(slopes[ticks] - slopes[ticks - 2]) * weights / 256
         sizes = np.sort((np.abs(slopes[ticks]) * weights / 256 + turns) / 2, axis=1)

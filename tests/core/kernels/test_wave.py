@@ -27,7 +27,7 @@ def test_mix(k, cases):
         first, count, part, size = draw.stretch(60)
         wave, weights, row = draw(0, 65535, size, LANES), draw.signed(9, 15, LANES), draw(0, 14)
         out = draw.junk(size)
-        k.mix(wave, first, count, weights, row, out)
+        k.mix(wave, first, count, weights, row, out, LANES)
         exact = rounded((wave[part] - WAVE_ZERO) @ weights[row], 256)
         assert_array_equal(draw.written(out, part), exact)
 
@@ -65,7 +65,7 @@ def test_roughness(k, cases):
     for draw in cases():
         count, lanes = draw(1, 40), draw(0, 255)
         wave, (slopes, bends) = draw(0, 65535, count + 4, LANES), draw.junk(2, count + 4)
-        k.roughness(wave, 2, count, lanes, slopes, bends)
+        k.roughness(wave, 2, count, lanes, slopes, bends, LANES)
         for out, steps in (slopes, wave[4:] - wave[:-4]), (bends, np.diff(wave[1:-1], 2, axis=0)):
             assert_array_equal(draw.written(out, slice(2, -2)), 4 * np.abs(steps) @ lanes_of(lanes))
 
@@ -74,7 +74,7 @@ def test_distance(k, cases):
     for draw in cases():
         wave, one, other, lanes = draw(0, 65535, 9, LANES), draw(0, 8), draw(0, 8), draw(0, 255)
         exact = np.abs(wave[one] - wave[other]) @ lanes_of(lanes)
-        assert k.distance(wave, one, other, lanes) == exact
+        assert k.distance(wave, one, other, lanes, LANES) == exact
 
 
 def test_run_end(k, cases):
