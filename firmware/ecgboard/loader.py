@@ -8,11 +8,16 @@ _ORDER = (
     "ecgcore.kernels",
     "ecgcore.beats",
     "ecgcore.measurer",
+    "ecgcore.history",
     "ecgcore.end_of_test",
     "ecgcore.core",
     "ecgboard.sampler",
     "ecgboard.reporter",
     "ecgboard.app",
+)
+_PROFILES = (
+    ("ecgcore.t_guide", "ecgcore.t_slopes", "ecgcore.shape", "ecgcore.t_end"),
+    ("ecgcore.thesis",),
 )
 _resident: list[str] = []  # the modules that every profile needs; empty unless `load` was used
 _profile = -1  # the one whose code is in the heap
@@ -39,6 +44,7 @@ def use_profile(profile: int) -> None:
             delattr(sys.modules[package], module)
             del sys.modules[name]
     gc.collect()
-    sys.modules["ecgcore.measurer"].load_method(profile)
+    for name in _PROFILES[profile]:
+        __import__(name)
     gc.collect()
     _profile = profile

@@ -35,7 +35,7 @@ class Measurer:
         self._average = average
         self._traces = traces = Traces(kernels, average.wave, average.columns)
         self.bounds = QrsBounds(kernels, scratch, len(average.columns))
-        self._method = load_method(settings.profile)(kernels, scratch, traces, self.bounds)
+        self._method = _load_method(settings.profile)(kernels, scratch, traces, self.bounds)
         self._angle = QrsTAngle(kernels, scratch, traces)
         self._values = [0] * LEADS
         self.epoch = Epoch(average.wave)
@@ -155,7 +155,7 @@ class Measurer:
             epoch.qt_sd_q4 = self._kernels.isqrt(variance(values, count))
 
 
-def load_method(profile: int) -> "type[t_end.Method | thesis.Method]":
+def _load_method(profile: int) -> "type[t_end.Method | thesis.Method]":
     """A board has no memory to spare for the code of the other profile."""
     if profile == THESIS:
         from . import thesis

@@ -21,8 +21,8 @@ def rename(name, version=None, mpy=None):
     it = Module(
         name=real.name, _machine=name, version=version or real.version, _mpy=mpy or real._mpy
     )
-    streams = {"stdin": sys.stdin, "stdout": sys.stdout}
-    sys.modules["sys"] = Module(implementation=it, path=sys.path, platform=name, **streams)
+    kept = {"stdin": sys.stdin, "stdout": sys.stdout, "modules": sys.modules}
+    sys.modules["sys"] = Module(implementation=it, path=sys.path, platform=name, **kept)
 
 
 def wire(chip_select, reset, data_ready, bus, routes):
