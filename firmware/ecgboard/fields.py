@@ -21,6 +21,7 @@ NEAREST_REASONS = (  # for each reason after codes.TEST_TOO_LONG
     codes.TOO_FEW_LEADS,  # resting_depression
     codes.TOO_FEW_LEADS,  # no_rest
     codes.TOO_FEW_LEADS,  # too_few_points
+    codes.UNCERTAIN,  # excluded
 )
 
 STATUS_FIELDS = (
@@ -42,7 +43,7 @@ STATUS_FIELDS = (
     "beat_frames",
     "beat_centre",
 )
-BEAT_FIELDS = ("epoch", "frame", "label", "rr_frames")
+BEAT_FIELDS = ("epoch", "frame", "label", "rr_frames", "averaged", "discarded")
 EPOCH_FIELDS = (
     "number",
     "frames",

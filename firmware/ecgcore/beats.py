@@ -27,6 +27,7 @@ class Beats:
         self.frame = 0
         self.label = DOMINANT
         self.rr = MISSING
+        self.averaged = self.discarded = 0
 
     def restart(self) -> None:
         """The clock starts again. What was learnt stays."""
@@ -45,11 +46,15 @@ class Beats:
         matcher.sort(peak.frame, support, not self.averager.settled())
         if not matcher.familiar and rr != MISSING and self._intrudes(peak, rr):
             return False
+        self.discarded = 0
         if matcher.took_over:
+            self.discarded = self.averager.running.beats
             self.averager.forget()
+        before = self.averager.running.beats
         self._label(peak)
         if self.label == DOMINANT:
             self._average()
+        self.averaged = self.averager.running.beats - before
         return True
 
     def close_epoch(self) -> int:

@@ -60,6 +60,7 @@ CONDUCTION_CHANGED = const(29)
 RESTING_DEPRESSION = const(30)
 NO_REST = const(31)
 TOO_FEW_POINTS = const(32)
+EXCLUDED = const(33)  # by a reader, so never on a board
 REASONS = (
     None,
     "no_signal",
@@ -94,4 +95,5 @@ REASONS = (
     "resting_depression",
     "no_rest",
     "too_few_points",
+    "excluded",
 )

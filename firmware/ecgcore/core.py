@@ -32,7 +32,10 @@ from .settings import Settings, lanes_by_column
 from .stream import Stream
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .end_of_test import EndOfTest
+    from .records import Epoch
 
 
 class Core:
@@ -45,6 +48,9 @@ class Core:
         self._beats = Beats(kernels, scratch, self._stream)
         self._measurer = Measurer(kernels, scratch, settings, self._beats.averager.closed)
         self._review = _load_review(kernels, scratch, settings) if settings.trend_epochs else None
+        # It may change the leads of each measured epoch, and says whether it did. What it leaves is
+        # summed up, kept for the verdicts and reported. Later epochs are measured as without it.
+        self.reviser: Callable[[Epoch], bool] | None = None
         self._beat = Beat()
         self._learning = False
         self._number = settings.first_epoch  # of the epoch being averaged
@@ -139,6 +145,8 @@ class Core:
         beat.frame = frame % EPOCH_FRAMES
         beat.label = beats.label
         beat.rr_frames = beats.rr
+        beat.averaged = beats.averaged
+        beat.discarded = beats.discarded
         self._listener.on_beat(beat)
 
     def _close_epoch(self) -> None:
@@ -163,6 +171,8 @@ class Core:
 
     def _measure(self) -> None:
         if self._measurer.step() and not self._learning:
+            if self.reviser and self.reviser(self._measurer.epoch):
+                self._measurer.sum_up_again()
             if self._review:
                 self._review.history.add(self._measurer.epoch)
             self._listener.on_epoch(self._measurer.epoch)

@@ -93,6 +93,16 @@ class Measurer:
         self.busy = index < _CONCLUDE
         return not self.busy
 
+    def sum_up_again(self) -> None:
+        """A reader has changed some leads, so the whole beat's QT becomes their median."""
+        epoch = self.epoch
+        epoch.reason = 0
+        epoch.qt_q4 = epoch.error_q4 = epoch.qtd_q4 = epoch.qt_sd_q4 = epoch.cosine_q10 = MISSING
+        self._sum_up()
+        for lane in range(LANES):
+            if epoch.leads[lane].st_reason == codes.EXCLUDED:
+                epoch.cosine_q10 = MISSING
+
     def _screen(self, lane: int) -> int:
         average = self._average
         if not self._settings.lanes >> lane & 1:

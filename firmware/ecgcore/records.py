@@ -18,6 +18,8 @@ class Beat:
         self.frame = 0  # within the epoch
         self.label = 0  # codes.DOMINANT, ECTOPIC or NOISY
         self.rr_frames = MISSING  # from the beat before
+        self.averaged = MISSING  # 1 when it entered its epoch's average, else 0
+        self.discarded = 0  # earlier beats that left the average because its shape took over
 
 
 class Lead:

@@ -36,6 +36,7 @@ _SENTENCES = {
     "resting_depression": "ST is already markedly depressed at rest",
     "no_rest": "ST was not measured at rest",
     "too_few_points": "too few epochs could be measured late in exercise",
+    "excluded": "a reader left it out",
 }
 
 

@@ -124,7 +124,8 @@ def test_a_full_queue_drops_signal_first_and_only_whole_messages():
         reporter.on_beat(records.Beat())
     kinds = [message.kind for message in drained(sender)]
     assert 0 < kinds.count(wire.FRAMES) < 10
-    assert 60 < kinds.count(wire.BEAT) < 200
+    beat_bytes = 12 + 4 * len(fields.BEAT_FIELDS)
+    assert 1680 / beat_bytes < kinds.count(wire.BEAT) < 200  # the room that signal leaves
     assert len(kinds) + sender.dropped == 210
 
 
@@ -160,7 +161,7 @@ def test_the_examples_of_the_specification_are_what_each_end_sends():
     assert encode(Message(wire.MARK, 0x1234, (section([1]),))) == mark
     sender, port, record = Sender(), Port(), records.Beat()
     sender._sequence = 7
-    record.epoch, record.frame, record.rr_frames = 2, 126, 400
+    record.epoch, record.frame, record.rr_frames, record.averaged = 2, 126, 400, 1
     Reporter(sender).on_beat(record)
     sender.pump(port)
     assert port.data == beat.ljust(64, b"~")
@@ -178,7 +179,8 @@ def beats_from(*words):
 
 
 def test_fields_may_be_added_or_absent():
-    assert beats_from(1, 2, 1, 400, 99) == [{"epoch": 1, "frame": 2, "label": 1, "rr_frames": 400}]
+    sent = {"epoch": 1, "frame": 2, "label": 1, "rr_frames": 400, "averaged": 0, "discarded": 3}
+    assert beats_from(*sent.values(), 99) == [sent]
     assert beats_from(1, 2, 1)[0]["rr_frames"] == records.Beat().rr_frames
 
 
