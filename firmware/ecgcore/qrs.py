@@ -21,6 +21,8 @@ class QrsBounds:
         self._noises_q4 = [0] * LANES
         self._lanes = 0  # the columns that are summed, and how many
         self._count = 0
+        self._noise = 0  # the summed slopes that the noise left in them can reach
+        self.paced = False  # a pacing spike starts the QRS
         self.level_q4 = MISSING  # where the PQ segment ends: the onset, or a pacing spike before it
         self.onset_q4 = MISSING
         self.j_q4 = MISSING
@@ -28,6 +30,7 @@ class QrsBounds:
 
     def find(self, average: Average) -> bool:
         self.level_q4 = self.onset_q4 = self.j_q4 = MISSING
+        self.paced = False
         if average.new_shape:
             self.usual_q4 = 0
         if average.sound == 0:
@@ -42,14 +45,19 @@ class QrsBounds:
         kernels.box(slopes, _FIRST, _COUNT, p.CALM_REACH, p.CALM_REACH, calm)
         peak = self._extreme(slopes, BEAT_CENTRE - p.PEAK_REACH, BEAT_CENTRE + p.PEAK_REACH, 1)
 
+        noise = min(self._noise, percent(peak, p.NOISE_CAP_PCT))
         early = self._extreme(calm, _EARLIEST, BEAT_CENTRE, -1) + percent(peak, p.ONSET_PCT)
-        early += percent(self._count << 6, p.ONSET_UV_PCT)
+        early += max(noise, percent(self._count << 6, p.ONSET_UV_PCT))
         onset_q4 = self._edge_q4(slopes, BEAT_CENTRE, _EARLIEST, early)
-        level = self._extreme(calm, BEAT_CENTRE, _LATEST, -1) + percent(peak, p.J_PCT)
-        level += percent(self._count << 6, p.J_UV_PCT)
-        j_q4 = self._edge_q4(slopes, BEAT_CENTRE, _LATEST, level)
-        j_q4 = self._past_flat_q4(average.wave, slopes, level, peak, onset_q4, j_q4, _LATEST)
-        j_q4 = self._before_t_wave_q4(average.wave, slopes, peak, onset_q4 >> 4, j_q4)
+        floor = self._extreme(calm, BEAT_CENTRE, _LATEST, -1)
+        floor += max(noise, percent(self._count << 6, p.J_UV_PCT))
+        stroke = self._stroke_after_spike(average.wave, onset_q4 >> 4)
+        steepest = slopes[stroke] if stroke else peak
+        level = floor + percent(steepest, p.J_PCT)
+        j_q4 = self._edge_q4(slopes, stroke or BEAT_CENTRE, _LATEST, level)
+        j_q4 = self._past_flat_q4(average.wave, slopes, level, steepest, onset_q4, j_q4, _LATEST)
+        if not stroke:
+            j_q4 = self._before_t_wave_q4(average.wave, slopes, peak, onset_q4 >> 4, j_q4)
         onset_q4 = self._past_flat_q4(average.wave, slopes, early, peak, j_q4, onset_q4, _EARLIEST)
         if onset_q4 <= _EARLIEST << 4 or j_q4 >= _LATEST << 4:
             return False
@@ -77,15 +85,22 @@ class QrsBounds:
                 noises[count] = average.noise_q4[lane]
                 count += 1
         limit_q4 = p.NOISY_RATIO * median(noises, count) + (p.NOISY_UV << 4)
-        self._lanes = self._count = 0
+        self._lanes = self._count = total_q4 = 0
         for column in range(self._width):
             lane = average.columns[column]
             if average.sound >> lane & 1 and average.noise_q4[lane] <= limit_q4:
                 self._lanes |= 1 << column
                 self._count += 1
+                total_q4 += average.noise_q4[lane]
+        # The lanes' noises partly even out in their sum.
+        self._noise = total_q4 * p.NOISE_SLOPE_Q8 // self._kernels.isqrt(self._count << 16)
 
     def _extreme(self, values: Buffer, first: int, stop: int, sign: int) -> int:
         return values[self._kernels.argmax(values, first, stop - first, sign)]
+
+    def _distance(self, wave: Buffer, one: int, other: int) -> int:
+        """Between two frames, summed over the lanes, in Q2 µV."""
+        return self._kernels.distance(wave, one, other, self._lanes, self._width)
 
     def _edge_q4(self, slopes: Buffer, start: int, limit: int, level: int) -> int:
         """Where the slopes sink below `level` for good, going from `start` towards `limit`.
@@ -122,11 +137,11 @@ class QrsBounds:
         )
         if stroke < 0:
             return edge_q4
-        away = kernels.distance(wave, edge, other_q4 >> 4, self._lanes, self._width)
+        away = self._distance(wave, edge, other_q4 >> 4)
         if limit == _EARLIEST and away << 2 < percent(peak, p.FLAT_HIGH_PCT):
             return edge_q4
         further_q4 = self._edge_q4(slopes, stroke, limit, level)
-        left = kernels.distance(wave, further_q4 >> 4, other_q4 >> 4, self._lanes, self._width)
+        left = self._distance(wave, further_q4 >> 4, other_q4 >> 4)
         return further_q4 if 2 * left < away else edge_q4
 
     def _before_t_wave_q4(
@@ -139,14 +154,35 @@ class QrsBounds:
         lull = kernels.argmax(slopes, first, j - p.LULL_BEFORE - first, -1)
         if j - p.LULL_BEFORE <= first or slopes[lull] > percent(peak, p.LULL_PCT):
             return j_q4
-        at_lull = kernels.distance(wave, lull, onset, self._lanes, self._width)
-        nearer = p.LULL_RATIO * at_lull < kernels.distance(wave, j, onset, self._lanes, self._width)
+        at_lull = self._distance(wave, lull, onset)
+        nearer = p.LULL_RATIO * at_lull < self._distance(wave, j, onset)
         return lull << 4 if nearer else j_q4
+
+    def _stroke_after_spike(self, wave: Buffer, onset: int) -> int:
+        """Beats may be aligned on a pacing spike. Then the steepest frame of their QRS, else 0.
+
+        Such a spike is narrower than any QRS, and a broad, blunt wave follows it at once.
+        """
+        kernels = self._kernels
+        bends = self._bends
+        tip = kernels.argmax(bends, BEAT_CENTRE - p.PEAK_REACH, 2 * p.PEAK_REACH, 1)
+        first = tip + p.STROKE_FROM
+        blunt = p.LONE_SPIKE_RATIO * self._extreme(bends, first, tip + p.STROKE_TO, 1)
+        if bends[tip] <= max(blunt, p.SPIKE_UV * self._count << 4):
+            return 0
+        height = self._distance(wave, tip, onset)
+        before = self._distance(wave, tip - p.SPIKE_HALF_WIDTH, onset)
+        after = self._distance(wave, tip + p.SPIKE_HALF_WIDTH, onset)
+        if tip - onset > p.SPIKE_RISE or max(before, after) > percent(height, p.SPIKE_SIDE_PCT):
+            return 0
+        if self._distance(wave, tip + p.STROKE_TO, onset) < percent(height, p.STROKE_PCT):
+            return 0
+        return kernels.argmax(self._slopes, first, p.STROKE_TO - p.STROKE_FROM, 1)
 
     def _skip_spike(self, wave: Buffer, bends: Buffer) -> None:
         """A pacing spike is far sharper than the QRS, and unlike an abrupt upstroke it returns.
 
-        PQ ends before it, and the QRS starts after.
+        PQ ends before it. The QRS starts a little after it, or at once if it is already under way.
         """
         kernels = self._kernels
         onset = self.onset_q4 >> 4
@@ -155,13 +191,15 @@ class QrsBounds:
         split = onset + percent(j - onset, p.SPIKE_WITHIN_PCT)
         spike = self._extreme(bends, first, split, 1)
         rest = self._extreme(bends, split, j, 1)
-        if spike > max(p.SPIKE_RATIO * rest, p.SPIKE_UV * self._count << 4):
-            level = percent(spike, p.SPIKE_END_PCT)
-            start = kernels.first_beyond(bends, first, split, 1, level) - p.SPIKE_SETTLE
-            end = kernels.first_beyond(bends, split - 1, first, 1, level) + p.SPIKE_SETTLE
-            if (
-                kernels.distance(wave, end, start, self._lanes, self._width) << 2
-                < p.SPIKE_STEP_RATIO * spike
-            ):
-                self.level_q4 = min(self.level_q4, start << 4)
-                self.onset_q4 = max(self.onset_q4, end << 4)
+        if spike <= max(p.SPIKE_RATIO * rest, p.SPIKE_UV * self._count << 4):
+            return
+        level = percent(spike, p.SPIKE_END_PCT)
+        start = kernels.first_beyond(bends, first, split, 1, level) - p.SPIKE_SETTLE
+        end = kernels.first_beyond(bends, split - 1, first, 1, level)
+        step = self._distance(wave, end + p.SPIKE_SETTLE, start) << 2
+        if step < p.SPIKE_STEP_RATIO * spike:
+            self.paced = True
+            self.level_q4 = min(self.level_q4, start << 4)
+            if step < p.UNDER_WAY_UV * self._count << 4:
+                end += p.CAPTURE_FRAMES
+            self.onset_q4 = max(self.onset_q4, end << 4)

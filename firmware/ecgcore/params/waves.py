@@ -14,16 +14,20 @@ QRS_CORE = const(12)  # a lull this near the alignment point is a peak, not an e
 ONSET_REACH = const(85)
 ONSET_PCT = const(1)
 ONSET_UV_PCT = const(150)  # µV a frame, in hundredths
-ONSET_PATIENCE = const(3)  # about this many flat frames end the search
+ONSET_PATIENCE = const(2)  # about this many flat frames end the search
 J_REACH = const(100)
 J_PCT = const(3)
-J_UV_PCT = const(200)
+J_UV_PCT = const(230)
 J_PATIENCE = const(2)
 J_DELAY_Q4 = const(8)
 SHORTEST_QRS = const(15)
 LONGEST_QRS = const(140)
 NOISY_RATIO = const(3)  # times the median lane's noise, plus the next
 NOISY_UV = const(4)
+# In noise the fixed amount rises, to this many times the noise of the lanes' mean in every four
+# frames. Set on resting beats in one, two and eight leads, with recorded muscle noise added.
+NOISE_SLOPE_Q8 = const(256)
+NOISE_CAP_PCT = const(6)  # of the steepest slope
 
 FLAT_FRAMES = const(30)  # the longest flat stretch within a QRS
 FLAT_RETURN_PCT = const(15)  # of the steepest slope
@@ -44,6 +48,17 @@ SPIKE_UV = const(60)
 SPIKE_END_PCT = const(20)
 SPIKE_SETTLE = const(3)
 SPIKE_STEP_RATIO = const(4)  # the step that it may leave behind, to its second difference
+UNDER_WAY_UV = const(150)  # a larger step is the QRS itself
+CAPTURE_FRAMES = const(6)  # else it starts this long after; from LUDB's paced records
+
+# A spike that the beats were aligned on, and the QRS that it starts.
+LONE_SPIKE_RATIO = const(6)  # of second differences
+SPIKE_RISE = const(14)  # from the onset to its tip, once a Holter recorder has smeared it
+SPIKE_HALF_WIDTH = const(4)
+SPIKE_SIDE_PCT = const(45)  # of its height is left, that far from its tip
+STROKE_FROM = const(12)  # after the tip
+STROKE_TO = const(48)
+STROKE_PCT = const(25)  # of the spike's height: the least that the wave stands off by then
 
 ST60_FRAMES = const(30)
 ST80_FRAMES = const(40)

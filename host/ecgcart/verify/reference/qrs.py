@@ -42,7 +42,8 @@ def find(average: Average, settings: Settings, usual: UsualWidth) -> Qrs:
         return Qrs(reasons, None)
     noises = average.noise_uv[sound]
     quiet = sound[noises <= p.NOISY_RATIO * np.median(noises) + p.NOISY_UV]
-    return Qrs(reasons, _bounds(average.wave[:, quiet], usual))
+    noise_uv = average.noise_uv[quiet].mean() / math.sqrt(len(quiet))
+    return Qrs(reasons, _bounds(average.wave[:, quiet], noise_uv, usual))
 
 
 def _screen(average: Average, lane: int, settings: Settings) -> int:
@@ -58,22 +59,28 @@ def _screen(average: Average, lane: int, settings: Settings) -> int:
     return codes.NO_SIGNAL if np.ptp(qrs) < p.LEAST_QRS_UV else 0
 
 
-def _bounds(wave: Floats, usual: UsualWidth) -> Bounds | None:
+def _bounds(wave: Floats, noise_uv: float, usual: UsualWidth) -> Bounds | None:
     slopes = moving_mean(np.abs(slope(wave, 2)).mean(axis=1), 1, 1)
     calm = moving_mean(slopes, p.CALM_REACH, p.CALM_REACH)
     peak = slopes[BEAT_CENTRE - p.PEAK_REACH : BEAT_CENTRE + p.PEAK_REACH].max()
     first, last = BEAT_CENTRE - p.ONSET_REACH, BEAT_CENTRE + p.J_REACH
+    bends = np.abs(shifted(wave, 1) - 2 * wave + shifted(wave, -1)).mean(axis=1)
+    noise = min(noise_uv / 4 * p.NOISE_SLOPE_Q8 / 256, peak * p.NOISE_CAP_PCT / 100)
 
-    early = calm[first:BEAT_CENTRE].min() + (peak * p.ONSET_PCT + p.ONSET_UV_PCT) / 100
+    early = calm[first:BEAT_CENTRE].min() + peak * p.ONSET_PCT / 100
+    early += max(noise, p.ONSET_UV_PCT / 100)
     onset = BEAT_CENTRE - _edge(slopes[BEAT_CENTRE : first - 2 : -1], early, p.ONSET_PATIENCE)
-    level = calm[BEAT_CENTRE:last].min() + (peak * p.J_PCT + p.J_UV_PCT) / 100
-    j = BEAT_CENTRE + _edge(slopes[BEAT_CENTRE : last + 2], level, p.J_PATIENCE)
-    j = _past_flat(wave, slopes, level, peak, j, onset)
-    j = _before_t_wave(wave, slopes / (peak or 1), math.floor(onset), j)
+    stroke = _stroke_after_spike(wave, slopes, bends, math.floor(onset))
+    start, steepest = (BEAT_CENTRE, peak) if stroke is None else (stroke, slopes[stroke])
+    level = calm[BEAT_CENTRE:last].min() + steepest * p.J_PCT / 100 + max(noise, p.J_UV_PCT / 100)
+    j = start + _edge(slopes[start : last + 2], level, p.J_PATIENCE)
+    j = _past_flat(wave, slopes, level, steepest, j, onset)
+    if stroke is None:
+        j = _before_t_wave(wave, slopes / (peak or 1), math.floor(onset), j)
     onset = _past_flat(wave, slopes, early, peak, onset, j)
     plausible = first < onset and j < last and p.SHORTEST_QRS <= j - onset <= p.LONGEST_QRS
     if plausible and usual.admits(j - onset):
-        return _around_spike(wave, onset, j + p.J_DELAY_Q4 / 16)
+        return _around_spike(wave, bends, onset, j + p.J_DELAY_Q4 / 16)
     return None
 
 
@@ -125,9 +132,21 @@ def _before_t_wave(wave: Floats, steepness: Floats, onset: int, j: float) -> flo
     return lull if steepness[lull] <= p.LULL_PCT / 100 and p.LULL_RATIO * at_lull < at_j else j
 
 
-def _around_spike(wave: Floats, onset: float, j: float) -> Bounds:
+def _stroke_after_spike(wave: Floats, slopes: Floats, bends: Floats, onset: int) -> int | None:
+    """If the beats are aligned on a pacing spike, the steepest frame of the QRS that follows it."""
+    near = BEAT_CENTRE - p.PEAK_REACH
+    tip = near + int(bends[near : BEAT_CENTRE + p.PEAK_REACH].argmax())
+    after = slice(tip + p.STROKE_FROM, tip + p.STROKE_TO)
+    sizes = np.abs(wave - wave[onset]).mean(axis=1)
+    sides = sizes[[tip - p.SPIKE_HALF_WIDTH, tip + p.SPIKE_HALF_WIDTH]]
+    sharp = bends[tip] > max(p.LONE_SPIKE_RATIO * bends[after].max(), p.SPIKE_UV)
+    narrow = tip - onset <= p.SPIKE_RISE and sides.max() <= sizes[tip] * p.SPIKE_SIDE_PCT / 100
+    captured = sizes[after.stop] >= sizes[tip] * p.STROKE_PCT / 100
+    return after.start + int(slopes[after].argmax()) if sharp and narrow and captured else None
+
+
+def _around_spike(wave: Floats, bends: Floats, onset: float, j: float) -> Bounds:
     """PQ ends before a pacing spike, and the QRS starts after it."""
-    bends = np.abs(shifted(wave, 1) - 2 * wave + shifted(wave, -1)).mean(axis=1)
     start, stop = math.floor(onset), math.floor(j)
     first = start - p.SPIKE_BEFORE
     split = start + nearest((stop - start) * p.SPIKE_WITHIN_PCT / 100)
@@ -135,7 +154,9 @@ def _around_spike(wave: Floats, onset: float, j: float) -> Bounds:
     if spike <= max(p.SPIKE_RATIO * bends[split:stop].max(), p.SPIKE_UV):
         return Bounds(onset, onset, j)
     sharp = first + np.flatnonzero(bends[first:split] >= spike * p.SPIKE_END_PCT / 100)
-    before, after = int(sharp[0]) - p.SPIKE_SETTLE, int(sharp[-1]) + p.SPIKE_SETTLE
-    if np.abs(wave[after] - wave[before]).mean() >= p.SPIKE_STEP_RATIO * spike:
+    before, end = int(sharp[0]) - p.SPIKE_SETTLE, int(sharp[-1])
+    step = np.abs(wave[end + p.SPIKE_SETTLE] - wave[before]).mean()
+    if step >= p.SPIKE_STEP_RATIO * spike:
         return Bounds(onset, onset, j)  # an upstroke
-    return Bounds(min(onset, before), max(onset, after), j)
+    capture = p.CAPTURE_FRAMES if step < p.UNDER_WAY_UV else 0
+    return Bounds(min(onset, before), max(onset, end + capture), j)
