@@ -36,25 +36,25 @@ def open_recording(
     Raises InputError with one line that names the file and the cause.
     """
     options = checked(fs, leads, units, gain, raw)
-    recording = _open(source, options)
+    recording = _open(source, options, with_sidecar=markers is None)
     resting = None if rest is None else _open(rest, options)
     with _naming(source):
         if resting is not None:
             recording = join(resting, recording)
-        found = recording.markers if markers is None else marking.given(markers)
         notes = list(recording.warnings)
+        found = recording.markers if markers is None else marking.given(markers, recording, notes)
         kept = marking.tidied(
             marking.with_times(found, stages, recovery), recording.duration_s, notes
         )
     return replace(recording, markers=kept, warnings=notes)
 
 
-def _open(source: object, options: Options) -> Recording:
+def _open(source: object, options: Options, with_sidecar: bool = False) -> Recording:
     if isinstance(source, Recording):
         return source
     with _naming(source):
         if isinstance(source, str | os.PathLike):
-            recording = _open_file(files.locate(Path(source), options), options)
+            recording = _open_file(files.locate(Path(source), options), options, with_sidecar)
         else:
             recording = assemble("", from_array(source), options)
         recording.warnings += plausibility.doubts(recording)
@@ -66,11 +66,12 @@ def _open(source: object, options: Options) -> Recording:
     return replace(recording, read=read)
 
 
-def _open_file(path: Path, options: Options) -> Recording:
+def _open_file(path: Path, options: Options, with_sidecar: bool) -> Recording:
     recording = assemble(printable(path.stem), files.read(path, options), options)
     sidecar = path.with_name(path.stem + marking.SIDECAR)
-    if os.path.isfile(sidecar):  # noqa: PTH113  (Path.is_file raises if the name is too long)
-        recording.markers = marking.given(sidecar)
+    # Path.is_file would raise if the name is too long.
+    if with_sidecar and os.path.isfile(sidecar):  # noqa: PTH113
+        recording.markers = marking.given(sidecar, recording, recording.warnings)
     return recording
 
 

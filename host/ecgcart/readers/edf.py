@@ -16,9 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..recording import Marker, Signal
-from . import limits
-from .markers import from_annotation
+from ..recording import Signal
+from . import events, limits
 from .source import CUT_SHORT, Channel, Source, reading_as, truncated
 from .units import split_label
 
@@ -86,7 +85,7 @@ def read(path: Path) -> Source:
     with reading_as("EDF"):
         file = _File(path)
         limits.check_duration(file.records * file.record_s)
-        onsets_s, markers = _annotations(file)
+        onsets_s, annotations = _annotations(file)
         kept = [index for index in range(len(file.signals)) if index not in file.annotated]
         starts = cache(lambda per_record: _record_starts(file, onsets_s, per_record))
         channels = [_channel(file, index, starts(file.per_record[index])) for index in kept]
@@ -101,7 +100,7 @@ def read(path: Path) -> Source:
         warnings = [truncated(file.records, file.stated_records)]
     if kept and (lost := channels[0].samples - file.records * file.per_record[kept[0]]):
         warnings.append(f"gaps between its records come to {lost / (channels[0].fs_hz or 1):g} s")
-    return Source(channels, read, markers, warnings)
+    return Source(channels, read, events.markers_among(annotations, warnings), warnings)
 
 
 def _channel(file: _File, index: int, starts: NDArray[np.int64]) -> Channel:
@@ -120,10 +119,10 @@ def _channel(file: _File, index: int, starts: NDArray[np.int64]) -> Channel:
     )
 
 
-def _annotations(file: _File) -> tuple[Signal, list[Marker]]:
-    """When each record starts, and the markers; both count from the first sample."""
+def _annotations(file: _File) -> tuple[Signal, list[tuple[float, str]]]:
+    """When each record starts, and each (time, text); both count from the first sample."""
     onsets_s = np.arange(file.records) * file.record_s
-    events = []
+    found = []
     edges = np.cumsum([0, *file.per_record]) * file.sample_bytes
     for first, count, data in file.pages(0, file.records if file.annotated else 0):
         for record in range(count):
@@ -131,13 +130,13 @@ def _annotations(file: _File) -> tuple[Signal, list[Marker]]:
             text = b"\0".join(data[at + edges[k] : at + edges[k + 1]] for k in file.annotated)
             if lists := TAL.findall(text):
                 onsets_s[first + record] = float(lists[0][0])
-            events += [
-                from_annotation(float(onset) - float(onsets_s[0]), words.decode(errors="replace"))
+            found += [
+                (float(onset) - float(onsets_s[0]), words.decode(errors="replace"))
                 for onset, texts in lists
                 for words in texts.split(b"\x14")
                 if words
             ]
-    return onsets_s - onsets_s[0], list(filter(None, events))
+    return onsets_s - onsets_s[0], found
 
 
 def _record_starts(file: _File, onsets_s: Signal, per_record: int) -> NDArray[np.int64]:

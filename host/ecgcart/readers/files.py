@@ -10,7 +10,6 @@ from pathlib import Path
 from ..errors import InputError
 from . import binary, limits
 from .decoding import SNIFFED_BYTES, sniff
-from .markers import SIDECAR
 from .options import Options
 from .source import Source
 
@@ -19,7 +18,8 @@ SUFFIXES = (".hea", ".edf", ".bdf", ".xml", ".scp", ".dcm", ".ecg", ".npy", ".np
 SUFFIXES_OF_TEXT = (".csv", ".tsv", ".txt")
 SUFFIXES_IF_RAW = (".bin", ".raw", ".dat")
 NEVER_RECORDINGS = re.compile(
-    rf"\..*|(readme|licen[cs]e|sha256sums|records)(\.txt)?|.*({re.escape(SIDECAR)}|\.truth\.csv)"
+    r"(\.|~\$).*|(readme|licen[cs]e|sha256sums|records)(\.txt)?"
+    r"|(.*\.)?(markers|corrections)\.(csv|xlsx)|.*\.truth\.csv"
 )
 EDF = re.compile(rb"(0 {7}|\xffBIOSEMI).{160}..[.:/-]..[.:/-]", re.DOTALL)  # version, then a date
 SCP = re.compile(rb".{8}\0\0.{12}\0\0.{4}\x07\0\0\0", re.DOTALL)  # section 0 points at itself

@@ -1,6 +1,7 @@
 """Put a resting recording in front of an exercise one, as the thesis does."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def join(rest: Recording, exercise: Recording) -> Recording:
         return uv
 
     join_s = rest.samples / exercise.fs_hz
-    markers = [Marker(marker.time_s + join_s, marker.kind) for marker in exercise.markers]
+    markers = [replace(marker, time_s=marker.time_s + join_s) for marker in exercise.markers]
     if not any(marker.kind == "stage" for marker in markers):
         markers.insert(0, Marker(join_s, "stage"))
     notes = [f"resting file: {note}" for note in rest.warnings if note not in exercise.warnings]

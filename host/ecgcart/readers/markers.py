@@ -1,42 +1,30 @@
-"""Stage markers: from a file's annotations, from a table, or as given times."""
+"""Stage markers: from a table, from pairs or from given times, and which of them count."""
 
 import math
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import InputError
-from ..recording import Marker
-from . import limits
-from .decoding import decode
+from ..recording import Marker, Recording
+from . import marker_table
+from .events import from_annotation
+from .text.clock import sexagesimal_s
 
 SIDECAR = ".markers.csv"
 SAME_S = 1.0  # "Exercise" and "Stage 1" this close together are one event
 
-_ENDED = r"(end|stop)\w*"
-_RECOVERY = re.compile(
-    rf"recov|r[eé]cup|erholung|cool.?down|post.?exercise"
-    rf"|exercise\W+{_ENDED}|{_ENDED}\W+(of )?exercise"
-)
-_STAGE = re.compile(r"\b(stage|stufe|palier|etapa|bruce|exercise|belastung)(\b|\d|_)")
-_NO_STAGE = re.compile(rf"sleep|\brest|\bpre|peak|baseline|stage\W*0+\b|\b{_ENDED}")
-_ROW = re.compile(r"""["'\s]*(\d[\d:]*(?:[.,]\d+)?)["'\s]*[,;\s]\s*(.*)""")
-
 Time = float | str
 
 
-def from_annotation(time_s: float, text: str) -> Marker | None:
-    words = text.lower()
-    if _RECOVERY.search(words):
-        return Marker(time_s, "recovery")
-    return Marker(time_s, "stage") if _STAGE.search(words) and not _NO_STAGE.search(words) else None
-
-
-def given(markers: str | os.PathLike[str] | Iterable[Marker | tuple[Time, str]]) -> list[Marker]:
-    """From a table of time_s,kind, or from such pairs."""
+def given(
+    markers: str | os.PathLike[str] | Iterable[Marker | tuple[Time, str]],
+    recording: Recording,
+    notes: list[str],
+) -> list[Marker]:
+    """From a table of time_s,kind, or from such pairs. `notes` learns of rows that are not used."""
     if isinstance(markers, str | os.PathLike):
-        return _from_table(Path(markers))
+        return marker_table.read(Path(markers), recording, notes)
     pairs = [(m.time_s, m.kind) if isinstance(m, Marker) else m for m in markers]
     return [_marker(time, kind) for time, kind in pairs]
 
@@ -45,30 +33,44 @@ def with_times(
     markers: list[Marker], stages: str | Iterable[Time] | None, recovery: Time | None
 ) -> list[Marker]:
     """Times that the user gave replace the markers of their kind."""
-    starts_s = [marker.time_s for marker in markers if marker.kind == "stage"]
-    ends_s = [marker.time_s for marker in markers if marker.kind == "recovery"]
+    starts = [marker for marker in markers if marker.kind == "stage"]
+    ends = [marker for marker in markers if marker.kind == "recovery"]
     if stages is not None:
-        starts_s = [seconds(t) for t in (stages.split(",") if isinstance(stages, str) else stages)]
-        if starts_s != sorted(set(starts_s)):
+        times = stages.split(",") if isinstance(stages, str) else stages
+        starts = [Marker(seconds(time), "stage") for time in times]
+        if starts != sorted(set(starts)):
             raise InputError("--stages takes the time at which each stage starts, in rising order")
     if recovery is not None:
-        ends_s = [seconds(recovery)]
-    if stages is not None and starts_s and ends_s and min(ends_s) <= starts_s[-1]:
-        raise InputError(f"recovery starts at {min(ends_s):g} s, before the last of --stages")
-    return [Marker(t, "stage") for t in starts_s] + [Marker(t, "recovery") for t in ends_s]
+        ends = [Marker(seconds(recovery), "recovery")]
+    end_s = min((marker.time_s for marker in ends), default=math.inf)
+    if stages is not None and starts and end_s <= starts[-1].time_s:
+        raise InputError(f"recovery starts at {end_s:g} s, before the last of --stages")
+    return starts + ends
 
 
 def tidied(markers: list[Marker], duration_s: float, notes: list[str]) -> list[Marker]:
     """In order, inside the recording, each event once, and nothing after recovery has begun."""
     kept: list[Marker] = []
-    for marker in sorted(Marker(max(m.time_s, 0.0), m.kind) for m in markers):
-        if marker.time_s > duration_s:
-            notes.append(f"markers from {marker.time_s:g} s on are past the end, and are left out")
-            break
-        if marker.kind == "recovery":
-            return [*kept, marker]
-        if not kept or marker.time_s - kept[-1].time_s >= SAME_S:
-            kept.append(marker)
+    left_out: dict[str, list[int]] = {}
+    past_s = math.inf
+    for marker in sorted(markers, key=lambda marker: (max(marker.time_s, 0.0), marker.kind)):
+        time_s = max(marker.time_s, 0.0)
+        if kept and kept[-1].kind == "recovery":
+            why = "recovery has already begun"
+        elif time_s > duration_s:
+            why = f"past the end of the recording, at {duration_s:g} s"
+            past_s = past_s if isinstance(marker, marker_table.Listed) else min(past_s, time_s)
+        elif marker.kind == "stage" and kept and time_s - kept[-1].time_s < SAME_S:
+            why = f"within {SAME_S:g} s of the stage before"
+        else:
+            kept.append(Marker(time_s, marker.kind))
+            continue
+        if isinstance(marker, marker_table.Listed):
+            left_out.setdefault(why, []).append(marker.line)
+    for why, lines in left_out.items():
+        notes += marker_table.unused(lines, why)
+    if past_s < math.inf:
+        notes.append(f"markers from {past_s:g} s on are past the end, and are left out")
     return kept
 
 
@@ -80,7 +82,7 @@ def seconds(time: Time) -> float:
         parts = [math.nan]
     if len(parts) > 3 or not all(0 <= part < math.inf for part in parts):
         raise InputError(f"{time!r} is not a time; give seconds from the start, or m:ss")
-    return sum(part * 60.0**place for place, part in enumerate(reversed(parts)))
+    return sexagesimal_s(parts)
 
 
 def _marker(time: Time, kind: str) -> Marker:
@@ -88,15 +90,3 @@ def _marker(time: Time, kind: str) -> Marker:
     if marker is None:
         raise InputError(f"the marker at {time} is neither a stage nor recovery")
     return marker
-
-
-def _from_table(path: Path) -> list[Marker]:
-    """Lines that begin with no time are titles; events of other kinds are passed over."""
-    if not path.is_file():
-        raise InputError(f"the markers' file {path} is missing")
-    limits.check_size(path.stat().st_size, limits.HEADER_MB, "a file of markers")
-    rows = filter(None, map(_ROW.fullmatch, decode(path.read_bytes()).split("\n")))
-    events = (from_annotation(seconds(row[1].replace(",", ".")), row[2]) for row in rows)
-    if not (markers := list(filter(None, events))):
-        raise InputError(f"{path} holds no marker; write lines such as 60,stage and 600,recovery")
-    return markers

@@ -9,7 +9,7 @@ from ecgdatakit import FileParser
 
 from ecgcart import InputError
 from ecgcart.readers import open_recording
-from ecgcart.readers.markers import from_annotation
+from ecgcart.readers.events import from_annotation
 from ecgcart.recording import Marker
 from ecgcart.schema import DISPLAY_ORDER
 

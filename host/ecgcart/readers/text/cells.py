@@ -33,7 +33,11 @@ def split(line: str, separator: str) -> list[str]:
         cells = [cell for cell in line.replace("\t", " ").split(" ") if cell]
     else:
         cells = line.split(separator)
-    return [cell.strip().strip(_QUOTES) for cell in cells]
+    return [trimmed(cell) for cell in cells]
+
+
+def trimmed(cell: str) -> str:
+    return cell.strip().strip(_QUOTES)
 
 
 def is_missing(cell: str) -> bool:

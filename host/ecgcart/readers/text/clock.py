@@ -17,8 +17,8 @@ _UNITS_S = {
     "ns|nanosec[a-z]*": 1e-9,
     "[uµμ]s|[uµμ]sec|microsec[a-z]*": 1e-6,
     "ms|msecs?|millis[a-z]*": 1e-3,
-    "s|secs?|seconds?": 1.0,
-    "min|minutes?": 60.0,
+    "s|secs?|seconds?|sekunden?": 1.0,
+    "mins?|minut[a-z]*": 60.0,
 }
 UNIT_NAMES = {1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}
 DAY_S = 86_400
@@ -36,6 +36,18 @@ class Clock:
 
 def is_time_label(label: str) -> bool:
     return bool(_TIME.match(label.lower()))
+
+
+def unit_s(label: str) -> float | None:
+    """The seconds in the unit of time that a label names."""
+    for spellings, seconds in _UNITS_S.items():
+        if re.search(rf"(?<![^\W\d_])({spellings})(?![^\W\d_])", label.lower()):
+            return seconds
+    return None
+
+
+def sexagesimal_s(parts: list[float]) -> float:
+    return sum(part * 60.0**place for place, part in enumerate(reversed(parts)))
 
 
 def looks_like_clock(column: Signal) -> bool:
@@ -72,22 +84,21 @@ def read_clock(times: Signal, label: str, in_seconds: bool) -> Clock | None:
         notes.append(f"its time column skips {lost.sum():,.0f} samples, which count as a gap")
     if np.ptp(np.cumsum(steps - step * (spans + lost))) > 2 * GAP_STEPS * longest:
         notes.append("its time column is uneven; the samples are taken as evenly spaced")
-    unit_s = 1.0 if in_seconds else _unit_s(label, step, notes)
-    fs_hz = _rounded(1 / (step * unit_s), longest / steps[usual].sum()) if unit_s else None
+    scale_s = 1.0 if in_seconds else _unit_s(label, step, notes)
+    fs_hz = _rounded(1 / (step * scale_s), longest / steps[usual].sum()) if scale_s else None
     return Clock(fs_hz, shifts, notes)
 
 
 def _unit_s(label: str, step: float, notes: list[str]) -> float | None:
     """As stated, or else the only one that puts the rate in range. None for a mere count."""
-    for spellings, unit_s in _UNITS_S.items():
-        if re.search(rf"(?<![^\W\d_])({spellings})(?![^\W\d_])", label.lower()):
-            return unit_s
+    if stated_s := unit_s(label):
+        return stated_s
     if _COUNTER.match(label.lower()) or math.isclose(step, 1):
         return None
-    for unit_s, name in UNIT_NAMES.items():
-        if limits.LOWEST_HZ / SLACK <= 1 / (step * unit_s) <= limits.HIGHEST_HZ * SLACK:
+    for scale_s, name in UNIT_NAMES.items():
+        if limits.LOWEST_HZ / SLACK <= 1 / (step * scale_s) <= limits.HIGHEST_HZ * SLACK:
             notes.append(f"its time column has no unit; it is read as {name} (--fs overrides)")
-            return unit_s
+            return scale_s
     return 1.0
 
 
