@@ -15,7 +15,7 @@ from ..reasons import NOT_RECEIVED
 from ..recording import Marker
 from ..result import AverageBeat, Result
 from ..schema import DISPLAY_ORDER, FORMAT, BeatInfo, EpochInfo, ResultInfo, StLevel
-from . import epoch_info
+from . import epoch_info, marker_check
 from .epoch_info import EPOCH_S
 from .summary_info import Ending
 
@@ -105,7 +105,7 @@ class Collector(Listener):
             "summary": ending.describe(epochs, self._fixed_st, markers),
             "figures": {},
             "methods": {},
-            "warnings": [*warnings, *self._warnings()],
+            "warnings": [*warnings, *self._warnings(), *marker_check.doubts(markers, epochs)],
         }
         data["figures"] = figures.stress_figures(data, angina)
         return Result(data, self.averages)
