@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--baseline", type=Path, metavar="FILE", help="fail on, and list, what has moved since")
     add("--save-baseline", type=Path, metavar="FILE", help="store this build's results")
     add("--json", action="store_true", help="print the report as JSON, in place of the tables")
+    add("--verbose", action="store_true", help="also list what passed, and each near tie")
     add("--junit", type=Path, metavar="FILE", help="also write it as JUnit XML")
     add("--jobs", type=int, default=1, metavar="N", help="recordings at a time (default 1)")
     add_input_arguments(parser)
@@ -62,7 +63,9 @@ def run(args: argparse.Namespace) -> int:
     if args.junit:
         with staged(args.junit.parent) as folder:
             (folder / args.junit.name).write_bytes(render.as_junit(report))
-    text = json.dumps(render.as_dict(report), indent=1) if args.json else render.as_text(report)
+    text = render.as_text(report, args.verbose)
+    if args.json:
+        text = json.dumps(render.as_dict(report), indent=1)
     try:
         print(text, flush=True)
     except BrokenPipeError:  # a reader that leaves early must not turn a failure into status 0

@@ -13,14 +13,14 @@ from ecgcore.layout import EPOCH_FRAMES, MISSING
 from ..errors import InputError
 from ..outputs.files import staged
 from . import places
-from .taps import NAMES, RECORD_NAMES, STAGES, Taps, columns, stage_of
+from .taps import BOOKKEEPING, NAMES, RECORD_NAMES, STAGES, Taps, columns, stage_of
 
 FORMAT = 1
 KIND = "ecgcart verify baseline"
 START = f'{{"kind":"{KIND}"'.encode()
 
 Snapshot = dict[str, Any]  # of one recording in one profile
-BOOKKEEPING = ("tap", "take", "now")  # when a record is sent is no result
+UNDIGESTED = ("detection.height", "detection.upcoming", "wave.wave")  # other taps imply them
 IN_ROW_NAMES = ("Beat.epoch", "Beat.frame")
 
 
@@ -29,7 +29,7 @@ def snapshot(name: str, profile: str, taps: Taps, names: places.Names) -> Snapsh
     digests = {stage: sha256() for stage in STAGES}
     for tap in NAMES:
         for path, column in columns(taps.tables[tap]).items():
-            if path not in BOOKKEEPING:
+            if path not in BOOKKEEPING and f"{tap}.{path}" not in UNDIGESTED:
                 digests[stage_of(tap, path)].update(column.tobytes())
     values: dict[str, dict[str, int]] = {}
     for tap in RECORD_NAMES:

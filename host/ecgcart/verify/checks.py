@@ -8,7 +8,7 @@ from typing import Any
 from . import baseline, budgets
 from .budgets import END_TO_END, Budget
 from .evidence import Evidence, Plan
-from .tally import Tally
+from .tally import FOLLOWS, NEAR_TIE, REAL, Tally
 from .taps import STAGES
 
 BACKENDS = "backends"
@@ -26,6 +26,11 @@ class Check:
     profile: str = ""
     figures: dict[str, Any] = field(default_factory=dict)
     disagreements: list[str] = field(default_factory=list)
+    near_ties: list[str] = field(default_factory=list)  # and what follows from them
+
+    @property
+    def empty(self) -> bool:
+        return self.figures.get("count") == 0
 
 
 @dataclass(frozen=True)
@@ -68,20 +73,29 @@ def _backends(plan: Plan, evidence: Evidence) -> Iterator[Check]:
 
 
 def _budgets(plan: Plan, evidence: Evidence) -> Iterator[Check]:
-    """A budget with no values to compare is left out, so that it is not shown as passed."""
+    """Every budget is listed. One with nothing to compare has a count of 0."""
     for budget in budgets.ALL:
         group = END_TO_END if budget.stage == END_TO_END else STAGE_BY_STAGE
-        for profile in ("", *plan.profiles):
-            tally = evidence.tallies.get((budget, profile))
-            if tally and tally.count:
-                passed, figures = tally.meets(budget), _figures(budget, tally)
-                yield Check(group, budget.name, passed, budget.stage, profile, figures, tally.lines)
+        for profile in [""] if budget.stage in budgets.SHARED_STAGES else plan.profiles:
+            tally = evidence.tallies.get((budget, profile), Tally())
+            yield Check(
+                group,
+                budget.name,
+                tally.meets(budget),
+                budget.stage,
+                profile,
+                _figures(budget, tally),
+                tally.lines(REAL),
+                tally.lines(NEAR_TIE, FOLLOWS),
+            )
 
 
 def _figures(budget: Budget, tally: Tally) -> dict[str, Any]:
     figures: dict[str, Any] = {
         "count": tally.count,
         "misses": tally.misses,
+        "near_ties": tally.number(NEAR_TIE),
+        "following": tally.number(FOLLOWS),
         "share": tally.share,
         "least_share": budget.share,
     }

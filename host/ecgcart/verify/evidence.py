@@ -13,7 +13,7 @@ from .. import frames
 from ..analysis import make_settings, playback
 from ..escaping import printable
 from ..recording import Recording
-from . import agreement, baseline, epoch_stages, places, probed_runs, restate
+from . import agreement, baseline, budgets, epoch_stages, fields, places, probed_runs, restate
 from .budgets import Budget
 from .identity import first_difference
 from .meter import Meter, Peak, Site
@@ -73,6 +73,7 @@ class Trial:
         self._evidence = Evidence([self._name], recording.duration_s)
         self._ledger = Ledger(self._name, tallies=self._evidence.tallies)
         self._averaged: pipeline.Averaged | None = None
+        self._shared: Taps | None = None  # the run whose beats and averages have been compared
 
     def run(self) -> Evidence:
         self._meter.reset()
@@ -111,13 +112,21 @@ class Trial:
 
     def _against_float(self, taps: Taps, profile: str, settings: Settings) -> None:
         names, given = self._lanes.names, self._input
-        if not self._averaged:
-            self._averaged = pipeline.average(given, settings)
-            StreamStages(self._ledger, taps, names).compare(given)
+        ledger = Ledger(self._name, profile)
+        if self._shared is None:
+            self._shared = taps
+            StreamStages(self._ledger, taps, settings, names).compare(given)
+        else:
+            sides = ("the same" if _same_beats(taps, self._shared) else "other beats", "the same")
+            ledger.of("").decision(budgets.LABELS, sides, f"the {profile} profile")
+        bounds = epoch_stages.compare_epochs(ledger, taps, settings, names)
+        epoch_stages.compare_review(ledger, taps, given.markers, settings, names, bounds)
+        self._ledger.merge(ledger)
+        agreed = all(budget.stage == budgets.END_TO_END for budget, _ in self._ledger.misses())
+        self._averaged = averaged = self._averaged or pipeline.average(given, settings)
+        exact = pipeline.measure(averaged, given.markers, settings)
         ledger = self._ledger.of(profile)
-        epoch_stages.compare(ledger, taps, given, settings, names)
-        exact = pipeline.measure(self._averaged, given.markers, settings)
-        agreement.compare(ledger, restate.findings(taps), exact, names)
+        agreement.compare(ledger, taps, exact, averaged.averages, names, stages_agree=agreed)
 
     def _keep(self, taps: Taps, profile: str) -> None:
         """A baseline knows a recording by its frames, wherever the file has moved to."""
@@ -130,6 +139,15 @@ class Trial:
             digest = sha256(given.frames.tobytes() + repr((given.markers, list(names))).encode())
             key = f"{digest.hexdigest()[:16]}-{profile}"
             self._evidence.snapshots[key] = baseline.snapshot(self._name, profile, taps, names)
+
+
+def _same_beats(one: Taps, other: Taps) -> bool:
+    """The profiles part only after the average beat."""
+    taps = ("Beat", "average")
+    return all(np.array_equal(one.tables[it], other.tables[it]) for it in taps) and all(
+        np.array_equal(one.tables["Epoch"][it.name], other.tables["Epoch"][it.name])
+        for it in fields.OF_AVERAGE
+    )
 
 
 def prepare(recording: Recording, profile: str) -> tuple[Input, Settings]:

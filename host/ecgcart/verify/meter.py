@@ -28,9 +28,9 @@ _MODULES = {
     "average": "averager",
     "qrs": "qrs",
     "st": "st",
-    "t_end": "measurer default guide limbs shape thesis",
+    "t_end": "measurer t_end t_guide t_slopes shape thesis",
     "angle": "angle",
-    "trend": "history review phases trend curve pryor",
+    "trend": "history end_of_test phases trend trend_fit pryor",
 }
 _STAGES = {f"{name}.py": stage for stage, names in _MODULES.items() for name in names.split()}
 _FOLDER = "<ecgcore>/"

@@ -18,6 +18,18 @@ def epoch(index: int) -> str:
     return f"epoch {index}" if index >= 0 else "the lead-in's average"
 
 
+def beat(frame: int, take: int = 1) -> str:
+    return f"the beat at {sample(frame, take)}"
+
+
+def point(index: int) -> str:
+    return f"the trend at epoch {index}"
+
+
+def st_sample(index: int) -> str:
+    return f"ST sample {index}"
+
+
 def lead(names: Names, index: int) -> str:
     name = names[index]
     return f"lead {printable(name)}" if name else f"unused lead {index}"

@@ -115,10 +115,6 @@ class Probe(Recorder):
         _wrap(core._measurer, "begin", self._begin)
         _wrap(core._review._trend._curve, "fit", self._fit_curve)
 
-    def on_epoch(self, epoch: "Any") -> None:
-        """The "average" tap has already sent the epoch's average beat."""
-        self.on_record(epoch)
-
     def _emit(self, tap: str, numbers: list[int], data: bytes = b"") -> None:
         head = self._row[: self._begin_row(tap)]
         row = bytes(head) + bytes(array("i", numbers)) + data
@@ -157,7 +153,8 @@ class Probe(Recorder):
         quality = self._raw(envelope.quality(now - (FLOOR_REACH_HOPS + 1) * HOP_FRAMES))
         self._emit("envelope", [], quality + heights + bends)
         if peak is not None:
-            self._emit("detection", [self._absolute(peak.frame)])
+            upcoming = self._absolute(detector.upcoming())
+            self._emit("detection", [self._absolute(peak.frame), peak.height, upcoming])
         return peak
 
     def _cut(self, _: "Any", call: "Any", detected: int) -> "Any":

@@ -1,5 +1,6 @@
 """Formats a verification report as text, as JSON and as JUnit XML."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -10,6 +11,7 @@ from .budgets import END_TO_END
 from .checks import BACKENDS, BASELINE, HEADROOM, STAGE_BY_STAGE, Check, Report
 
 FORMAT = 1
+MOST_LINES = 20  # of one check, without --verbose
 JUNIT_START = b'<testsuites name="ecgcart verify"'
 TITLES = {
     BACKENDS: "Backends, bit for bit",
@@ -46,7 +48,9 @@ def as_junit(report: Report) -> bytes:
             case = ElementTree.SubElement(suite, "testcase", classname=group, name=_title(check))
             cells = ", ".join(f"{name} {cell}" for name, cell in _cells(check).items() if cell)
             lines = "\n".join(map(printable, check.disagreements))
-            if check.passed:
+            if check.empty:
+                ElementTree.SubElement(case, "skipped", message="nothing to compare")
+            elif check.passed:
                 ElementTree.SubElement(case, "system-out").text = f"{cells}\n{lines}"
             else:
                 ElementTree.SubElement(case, "failure", message=cells).text = lines
@@ -54,20 +58,38 @@ def as_junit(report: Report) -> bytes:
     return bytes(ElementTree.tostring(root, "utf-8"))
 
 
-def as_text(report: Report) -> str:
+def as_text(report: Report, verbose: bool = False) -> str:
     """The disagreements come first, so that the tables and the outcome stay on the screen."""
-    parts = []
-    for check in report.checks:
-        if check.disagreements:
-            outcome = "within the limit" if check.passed else "FAILED"
-            lines = (f"  {printable(line)}" for line in check.disagreements)
-            parts.append("\n".join([f"{check.group}: {_title(check)} ({outcome})", *lines]))
+    parts = [part for check in report.checks for part in _listings(check, verbose)]
     for group, checks in _groups(report):
         shown = _tightest(checks) if group == HEADROOM else checks
-        parts.append("\n".join([TITLES[group], *_table([_cells(check) for check in shown])]))
-        if group == HEADROOM:
-            parts.append("\n".join(_saturations(report)))
-    return "\n\n".join([*parts, _outcome(report)])
+        if rows := [_cells(check) for check in shown if verbose or not check.passed]:
+            parts.append("\n".join([TITLES[group], *_table(rows)]))
+    if verbose or report.evidence.saturations:
+        parts.append("\n".join(_saturations(report)))
+    return "\n\n".join([*parts, "\n".join([*_remarks(report), _outcome(report)])])
+
+
+def _listings(check: Check, verbose: bool) -> Iterator[str]:
+    outcome = "within the limit" if check.passed else "FAILED"
+    for title, lines in (outcome, check.disagreements), ("near ties", check.near_ties * verbose):
+        shown = [f"  {printable(line)}" for line in (lines if verbose else lines[:MOST_LINES])]
+        if len(shown) < len(lines):
+            shown.append(f"  and {len(lines) - len(shown):,} more, which --verbose lists")
+        if shown:
+            yield "\n".join([f"{check.group}: {_title(check)} ({title})", *shown])
+
+
+def _remarks(report: Report) -> Iterator[str]:
+    """What a pass does not cover."""
+    ties, following = (
+        sum(check.figures.get(kind, 0) for check in report.checks)
+        for kind in ("near_ties", "following")
+    )
+    if ties or following:
+        yield f"Counted apart: {ties:,} near ties, and {following:,} values that follow from them."
+    if empty := [_title(check) for check in report.checks if check.empty]:
+        yield textwrap.fill(f"Nothing to compare in: {'; '.join(empty)}.", 100)
 
 
 def _groups(report: Report) -> Iterator[tuple[str, list[Check]]]:
@@ -108,7 +130,7 @@ def _cells(check: Check) -> dict[str, str]:
         cells["spare bits"] = f"{figures['spare_bits']:.1f}"
     else:
         cells |= {name: f"{value:,}" for name, value in figures.items()}
-    return cells | {"result": "ok" if check.passed else "FAILED"}
+    return cells | {"result": "empty" if check.empty else "ok" if check.passed else "FAILED"}
 
 
 def _agreement_cells(figures: dict[str, Any]) -> dict[str, str]:
@@ -125,7 +147,9 @@ def _agreement_cells(figures: dict[str, Any]) -> dict[str, str]:
         "within": shown("within"),
         "values": shown("count", ","),
         "out": shown("misses", ","),
-        "agree": share,
+        "ties": shown("near_ties", ","),
+        "follow": shown("following", ","),
+        "agree": share if figures["count"] else "",
         "needs": f"{figures['least_share'] * 100:g}%",
     }
 
@@ -154,6 +178,7 @@ def _outcome(report: Report) -> str:
     count = len(evidence.recordings)
     extent = f"{count} recording{'s' * (count != 1)}, {evidence.seconds / 60:.1f} minutes"
     if not failed:
-        return f"PASSED all {len(report.checks)} checks ({extent})."
+        made = sum(not check.empty for check in report.checks)
+        return f"PASSED all {made} checks ({extent})."
     first = f" The first stage to fail is: {report.first_stage}." if report.first_stage else ""
     return f"FAILED {failed} of {len(report.checks)} checks ({extent}).{first}"

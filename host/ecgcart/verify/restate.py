@@ -1,19 +1,20 @@
 """Converts values captured from the core to the reference's units: µV, frames, NaN if missing."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ecgcore.layout import EPOCH_FRAMES, LANES, LEADS, MISSING, WAVE_PER_UV, WAVE_ZERO
+from ecgcore.layout import HOP_FRAMES, LANES, LEADS, MISSING, WAVE_PER_UV, WAVE_ZERO
 
+from .fields import OF_AVERAGE, TABLE, Field
 from .reference import records
 from .reference.averager import Entry
+from .reference.detector import Detection
 from .reference.numbers import NAN, Flags, Floats
 from .reference.template import Template
-from .taps import Table, Taps
-
-Row = Any  # of a Table
+from .taps import Row, Taps
 
 
 def real(values: Any, per_unit: int = 1) -> Floats:
@@ -51,16 +52,18 @@ def entry(row: Row) -> Entry:
     return Entry(frame, flags(row["lanes"]), cycle, following, usual, spread)
 
 
-def average(row: Row, rr: float = NAN) -> records.Average:
-    return records.Average(
+def average(row: Row, epoch_row: Row | None = None) -> records.Average:
+    twin = records.Average(
         (row["wave"] / 1 - WAVE_ZERO) / WAVE_PER_UV,
         row["counts"] / 1,
         row["noise_q4"] / 16,
-        int(row["beats"]),
-        int(row["cycle"]),
-        rr,
-        bool(row["new_shape"]),
+        beats=int(row["beats"]),
+        cycle=int(row["cycle"]),
+        new_shape=bool(row["new_shape"]),
     )
+    if epoch_row is not None:
+        _fill(twin, OF_AVERAGE, epoch_row)
+    return twin
 
 
 def bounds(row: Row) -> records.Bounds | None:
@@ -80,55 +83,26 @@ def own_bounds(epoch_row: Row) -> dict[int, records.Bounds]:
     }
 
 
-def findings(taps: Taps) -> records.Findings:
-    beats = taps.tables["Beat"]
-    frames = beats["epoch"] * EPOCH_FRAMES + beats["frame"]
-    return records.Findings(
-        list(map(records.Beat, frames.tolist(), beats["label"].tolist())),
-        [_epoch(row) for row in taps.tables["Epoch"]],
-        _review(taps.tables["TrendPoint"], taps.tables["pin"], taps.tables["Summary"][0]),
-    )
+def detections(taps: Taps, take: int) -> list[Detection]:
+    return [
+        Detection(frame, height / HOP_FRAMES, None if upcoming == MISSING else upcoming)
+        for frame, height, upcoming in taps.of_take("detection", take)[
+            ["frame", "height", "upcoming"]
+        ].tolist()
+    ]
 
 
-def _epoch(row: Row) -> records.Epoch:
-    return records.Epoch(
-        [_lead(lead) for lead in row["leads"]],
-        number(row["rr_q4"], 16),
-        int(row["reason"]),
-        int(row["conduction"]),
-        bool(row["qrs_changed"] == 1),
-        **{name: number(row[f"{name}_q4"], 16) for name in ("qt", "error", "qtd", "qt_sd")},
-        cosine=number(row["cosine_q10"], 1024),
-    )
+def epoch(row: Row) -> records.Epoch:
+    twin = records.Epoch([records.Lead() for _ in range(LEADS)])
+    _fill(twin, TABLE["Epoch"], row)
+    return twin
 
 
-def _lead(row: Row) -> records.Lead:
-    levels = ("t_uv", "st60_uv", "st80_uv", "st_slope_uv_s", "fixed_st_uv", "fixed_slope_uv_s")
-    return records.Lead(
-        int(row["reason"]),
-        int(row["st_reason"]),
-        int(row["shape"]),
-        bool(row["trusted"]),
-        **{name: number(row[f"{name}_q4"], 16) for name in ("qt", "error", "t_peak")},
-        **{name: number(row[name]) for name in levels},
-    )
-
-
-def _review(points: Table, pins: Table, summary: Row) -> records.Review:
-    trend = records.Trend(
-        real(points["qt_q4"], 16),
-        real(points["fit_q4"], 16),
-        flags(points["rejected"], LEADS),
-        real(points["qtd_q4"], 16),
-        [divmod(pair, LEADS) for pair in summary["pairs"].tolist() if pair != MISSING],
-        set(pins["lead"].tolist()),
-    )
-    start, stop = (int(summary[name]) for name in ("exercise", "recovery"))
-    qtd, st = (
-        records.Verdict(int(summary[f"{name}_verdict"]), int(summary[f"{name}_reason"]), figure)
-        for name, figure in (
-            ("qtd", number(summary["qtd_late_q4"], 16)),
-            ("st", number(summary["st_findings"])),
-        )
-    )
-    return records.Review(range(0) if start == MISSING else range(start, stop), trend, qtd, st)
+def _fill(twin: Any, fields: Iterable[Field], row: Row) -> None:
+    for field in fields:
+        values = field.read(row)
+        if field.bits:
+            setattr(twin, field.attribute, np.array(values, bool))
+            continue
+        for owner, value in zip(twin.leads if field.of_leads else [twin], values, strict=True):
+            setattr(owner, field.attribute, value)

@@ -4,33 +4,38 @@ Both profiles share these stages. Each stage of the reference is given the core'
 stage, so errors do not add up.
 """
 
+from functools import partial
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgcore.layout import FS_HZ, HOP_FRAMES, HOP_TICKS, LANES, TICK_FRAMES
-from ecgcore.params.beats import FULL_WEIGHT, LEAST_BEATS, NOISE_LIMIT_UV
+from ecgcore.params.beats import TEMPLATE_FRAMES
 from ecgcore.params.detection import FLOOR_REACH_HOPS
+from ecgcore.settings import Settings
 
 from . import budgets, places, restate
+from .beat_stages import BeatStages
 from .reference import Input
-from .reference.averager import Averager
 from .reference.condition import Signal, resume, steps_of
-from .reference.detector import Detector
-from .reference.envelope import envelope, slopes
+from .reference.detector import Detection, Detector
+from .reference.envelope import Envelope, envelope, slopes
 from .reference.numbers import NAN, Floats
-from .reference.records import Average
-from .reference.template import WINDOW_FRAMES
+from .reference.template import WINDOW_FRAMES, Template
 from .tally import Ledger
-from .taps import Taps
+from .taps import Row, Taps
+from .ties import Stepper
 
 
 class StreamStages:
-    def __init__(self, ledger: Ledger, taps: Taps, names: places.Names) -> None:
+    def __init__(self, ledger: Ledger, taps: Taps, settings: Settings, names: places.Names) -> None:
         self._ledger = ledger
         self._taps = taps
         self._names = names
         self._mains = [[0.0] * 4] * LANES
-        self._detector = Detector()
-        self._averager = Averager()
+        self._detector = Stepper(ledger, Detector())
+        self._fits = Stepper(ledger, None)
+        self._beats = BeatStages(ledger, taps, settings, names)
 
     def compare(self, given: Input) -> None:
         for take, frames in enumerate(given.takes()):
@@ -38,10 +43,14 @@ class StreamStages:
             steps = steps_of(frames[: len(uv)])
             signal = Signal(uv, np.isnan(steps))
             self._condition(signal, steps, take)
-            self._detect(signal, take)
+            heights = self._envelope(signal, take)
+            self._detector.take(partial(self._detect, heights, take))
             self._align(signal, take)
             self._learn(signal, take)
-            self._average(signal, take)
+            if take:
+                self._beats.test(signal, heights, len(given.frames))
+            else:
+                self._beats.lead_in(signal, heights)
 
     def _lead(self, lane: int) -> str:
         return places.lead(self._names, lane)
@@ -65,19 +74,19 @@ class StreamStages:
         offsets = exact.sum(axis=0) / max(len(exact), 1)  # they would flatter the SNR
         self._ledger.waves(
             budgets.SIGNAL,
-            np.where(signal.lost, NAN, signal.uv - offsets),
-            exact - offsets,
+            *np.where(signal.lost, NAN, [signal.uv - offsets, exact - offsets]),
             lambda at, lane: f"{places.sample(at, take)}, {self._lead(lane)}",
         )
 
-    def _detect(self, signal: Signal, take: int) -> None:
+    def _envelope(self, signal: Signal, take: int) -> Envelope:
+        """Return the core's."""
         rows = self._taps.of_take("envelope", take)[FLOOR_REACH_HOPS : len(signal.uv) // HOP_FRAMES]
         fixed = np.column_stack([rows["heights"].ravel(), rows["bends"].ravel()]) / HOP_FRAMES
         quality = envelope(signal).quality
+        used = signal.uv.any(axis=0) | rows["quality_q8"].any(axis=0)
         self._ledger.waves(
             budgets.QUALITY,
-            rows["quality_q8"] / 256,
-            np.where(signal.uv.any(axis=0), quality[: len(rows)], NAN),
+            *np.where(used, [rows["quality_q8"] / 256, quality[: len(rows)]], NAN),
             lambda hop, lane: f"{places.sample(hop * HOP_FRAMES, take)}, {self._lead(lane)}",
         )
         quality[: len(rows)] = rows["quality_q8"] / 256
@@ -92,30 +101,34 @@ class StreamStages:
             ),
         )
         exact.heights[:ticks], exact.bends[:ticks] = fixed.T
-        wanted = {it.frame for it in self._detector.detect(exact)}
-        rows = self._taps.of_take("detection", take)
-        found = set(rows["frame"].tolist())
+        return exact
+
+    def _detect(self, heights: Envelope, take: int, detector: Detector, ledger: Ledger) -> None:
+        wanted = {it.frame: _beat(it) for it in detector.detect(heights)}
+        found = {it.frame: _beat(it) for it in restate.detections(self._taps, take)}
         for frame in sorted(found | wanted):
-            kinds = ("a beat" if frame in it else "none" for it in (found, wanted))
-            self._ledger.decision(budgets.DETECTIONS, kinds, places.sample(frame, take))
+            sides = (it.get(frame, "none") for it in (found, wanted))
+            ledger.decision(budgets.DETECTIONS, sides, places.sample(frame, take))
 
     def _align(self, signal: Signal, take: int) -> None:
         rows = self._taps.of_take("fit", take)
-        scores = []
-        for row in rows:
+        fixed = rows["scores_q14"] / 2**14
+        exact = np.zeros(fixed.shape)
+        for index, row in enumerate(rows):
             template = restate.template(row["shape"])
             window, quality = _window(signal, row["frame"]), row["quality_q8"] / 256
-            scores.append(template.correlations(window, quality))
-            fit = template.fit(window, quality)
-            lags = (
-                f"lag {it}" if it >= 0 else "no fit" for it in (row["lag"], fit.lag if fit else -1)
-            )
-            self._ledger.decision(budgets.LAG, lags, _beat(row["frame"], take))
+            scores = template.correlations(window, quality)
+            errors = fixed[index] - scores
+            if np.abs(errors).max() > budgets.CORRELATION.within:
+                bound = _correlation_bound(template, window, quality)
+                errors *= np.minimum(budgets.CORRELATION.within / bound, 1)
+            exact[index] = fixed[index] - errors
+            self._fits.take(partial(_fit, template, window, row))
         self._ledger.waves(
             budgets.CORRELATION,
-            rows["scores_q14"].T / 2**14,
-            np.reshape(scores, rows["scores_q14"].shape).T,
-            lambda lag, beat: f"{_beat(rows['frame'][beat], take)}, lag {lag}",
+            fixed.T,
+            exact.T,
+            lambda lag, beat: f"{places.beat(rows['frame'][beat], take)}, lag {lag}",
         )
 
     def _learn(self, signal: Signal, take: int) -> None:
@@ -123,64 +136,50 @@ class StreamStages:
             exact, fixed = restate.template(row["shape"]), restate.template(row["after"])
             exact.learn(_window(signal, row["frame"]), row["lag"], row["quality_q8"] / 256)
             used = np.where(row["quality_q8"] | fixed.slopes.any(axis=0), 1, NAN)
+            place = places.beat(row["frame"], take)
 
-            def where(*at: int, frame: int = row["frame"]) -> str:
-                return f"{_beat(frame, take)}, {self._lead(at[-1])}"
+            def where(*at: int, place: str = place) -> str:
+                return f"{place}, {self._lead(at[-1])}"
 
-            self._ledger.waves(budgets.TEMPLATE, fixed.slopes * used, exact.slopes, where)
-            axis = fixed.axis / (np.linalg.norm(fixed.axis) or 1)
-            self._ledger.values(budgets.AXIS, axis * used, exact.axis, where)
-
-    def _average(self, signal: Signal, take: int) -> None:
-        """The beats that the core averaged, in its order, through the reference's averager."""
-        taps, averager = self._taps, self._averager
-        events = {
-            turn: (tap, row)
-            for tap in ("entry", "takeover", "average")
-            for turn, row in zip(taps.turns(tap), taps.tables[tap], strict=True)
-            if row["take"] == take
-        }
-        averager.restart()
-        epoch = take - 1
-        sums = taps.of_take("weights", take)
-        weights = iter((sums["after"] - sums["before"]) / FULL_WEIGHT)
-        for tap, row in map(events.__getitem__, sorted(events)):
-            if tap == "entry":
-                self._add(signal, row, next(weights), take)
-            elif tap == "takeover":
-                averager.forget()
-            else:
-                self._compare_averages(restate.average(row), averager.close(), epoch)
-                epoch += 1
-
-    def _add(self, signal: Signal, row: restate.Row, fixed: Floats, take: int) -> None:
-        self._averager.onset = int(row["onset"])
-        exact = self._averager.add(signal, restate.entry(row), fixed)
-        self._ledger.values(
-            budgets.WEIGHT,
-            np.where(fixed + exact, fixed, NAN),
-            exact,
-            lambda lane: f"{_beat(row['frame'], take)}, {self._lead(lane)}",
-        )
-
-    def _compare_averages(self, fixed: Average, exact: Average, epoch: int) -> None:
-        counts = np.maximum(fixed.counts, exact.counts)
-
-        def where(*at: int) -> str:
-            frame = f", frame {at[0]} of the beat" if len(at) > 1 else ""
-            return f"{places.epoch(epoch)}{frame}, {self._lead(at[-1])}"
-
-        self._ledger.waves(budgets.WAVE, np.where(counts, fixed.wave, NAN), exact.wave, where)
-        # Above the limit a lane is refused, and the figure serves for nothing else.
-        ours, theirs = np.minimum([fixed.noise_uv, exact.noise_uv], NOISE_LIMIT_UV)
-        self._ledger.values(
-            budgets.NOISE, np.where(counts >= LEAST_BEATS, ours, NAN), theirs, where
-        )
+            ledger, axis = self._ledger, fixed.axis / (np.linalg.norm(fixed.axis) or 1)
+            ledger.waves(budgets.TEMPLATE, fixed.slopes * used, exact.slopes * used, where)
+            ledger.series(budgets.AXIS, axis * used, exact.axis * used, where)
+            centres = [fixed.off_centre], [exact.off_centre]
+            ledger.series(budgets.CENTRE, *centres, lambda _, place=place: place)
 
 
 def _window(signal: Signal, frame: int) -> Floats:
     return slopes(signal, frame - WINDOW_FRAMES // 2, WINDOW_FRAMES)
 
 
-def _beat(frame: int, take: int) -> str:
-    return f"the beat at {places.sample(frame, take)}"
+def _beat(it: Detection) -> str:
+    return f"a beat of {it.height:.2f} µV, with {it.upcoming or 'none'} next"
+
+
+def _fit(template: Template, window: Floats, row: Row, _: None, ledger: Ledger) -> None:
+    """On the core's correlations, which have a check of their own."""
+    fit = template.judge(row["scores_q14"] / 2**14, window, row["quality_q8"] / 256)
+    lags = (f"lag {it}" if it >= 0 else "no fit" for it in (row["lag"], fit.lag if fit else -1))
+    ledger.decision(budgets.LAG, lags, places.beat(row["frame"], row["take"]))
+
+
+def _correlation_bound(template: Template, window: Floats, quality: Floats) -> Floats:
+    """How far rounding can move the correlation at each lag: the two composites' relative errors.
+
+    A weight is rounded to 2^−12 of the weights' sum, and a composite to 2^−12 of its peak. So the
+    bound is large where the lanes cancel, as they may in an ectopic beat.
+    """
+    weights = template.axis * quality**2
+
+    def relative(lanes: Floats) -> Floats:
+        composite = lanes @ weights
+        errors = (
+            np.abs(lanes).sum(axis=1) * np.abs(weights).sum() + np.abs(composite).max()
+        ) / 4096
+        error, size = (
+            np.linalg.norm(sliding_window_view(it, TEMPLATE_FRAMES), axis=1)
+            for it in (errors, composite)
+        )
+        return np.asarray(error / np.maximum(size, 1e-9))
+
+    return np.maximum(relative(window) + relative(template.slopes), 1e-9)

@@ -12,7 +12,9 @@ from ecgcore.layout import BEAT_FRAMES, HOP_FRAMES, HOP_TICKS, LANES, LEADS
 from ecgcore.params.beats import LAG_FRAMES, TEMPLATE_FRAMES
 
 Table = NDArray[Any]  # of a structured type
+Row = Any  # of a Table
 INT = "<i4"
+BOOKKEEPING = ("tap", "take", "now")  # they start each row, and are no result
 
 STAGES = (
     "condition",
@@ -63,7 +65,7 @@ _beat, _, _epoch, _point, _stage, _summary = map(_fields_of, _RECORDS)
 _TAPS: dict[str, tuple[str, list[Any]]] = {
     "signal": ("condition", [("uv", "<u2", (HOP_FRAMES, LANES)), ("state", INT, (7, LANES))]),
     "envelope": ("envelope", [_QUALITY, ("heights", INT, HOP_TICKS), ("bends", INT, HOP_TICKS)]),
-    "detection": ("detect", _ints("frame")),
+    "detection": ("detect", _ints("frame height upcoming")),
     "fit": (
         "align",
         [*_ints("frame lag"), _QUALITY, ("scores_q14", INT, 2 * LAG_FRAMES + 1), ("shape", _SHAPE)],
@@ -88,11 +90,13 @@ _TAPS: dict[str, tuple[str, list[Any]]] = {
     "TrendPoint": ("trend", _point),
     "StStage": ("trend", _stage),
     "Summary": ("trend", _summary),
-    "wave": ("average", [("wave", "<u2", (BEAT_FRAMES, LANES))]),  # only from a `Recorder`
+    "wave": ("average", [("wave", "<u2", (BEAT_FRAMES, LANES))]),  # as its epoch reports it
 }
 NAMES = tuple(_TAPS)
 RECORD_NAMES = tuple(name for name in NAMES if name in FIELDS)
-TYPES = {name: np.dtype(_ints("tap take now") + fields) for name, (_, fields) in _TAPS.items()}
+TYPES = {
+    name: np.dtype(_ints(" ".join(BOOKKEEPING)) + fields) for name, (_, fields) in _TAPS.items()
+}
 RECORD_WORDS = max(TYPES[name].itemsize for name in RECORD_NAMES) // 4
 
 _EPOCH_FIELD_STAGES = {
@@ -151,3 +155,7 @@ class Taps:
     def turns(self, tap: str) -> NDArray[np.intp]:
         """Where each of a tap's rows came among all rows."""
         return np.flatnonzero(self.order == NAMES.index(tap))
+
+    def latest(self, tap: str, before: str) -> NDArray[np.intp]:
+        """For each row of the tap `before`, the index of the last row of `tap` sent by then."""
+        return np.searchsorted(self.turns(tap), self.turns(before)) - 1

@@ -1,85 +1,52 @@
-"""The end-to-end limits, at their edges."""
+"""The limits, at their edges."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 import pytest
 
-from ecgcart.verify import agreement, budgets
-from ecgcart.verify.reference.records import Beat, Epoch, Findings, Lead, Review, Trend, Verdict
+from ecgcart.verify import budgets, taps
+from ecgcart.verify.fields import Comparer
+from ecgcart.verify.pairing import compare_beats
+from ecgcart.verify.reference.records import Beat
 from ecgcart.verify.tally import Ledger
 from ecgcore import codes
-
-NAMES = ["I", "II"] + [None] * 10
-
-
-def findings():
-    """1,000 beats, and 200 epochs in which two leads and the whole beat are measured."""
-    lead = Lead(0, 0, trusted=True, qt=200, st60_uv=0, st80_uv=0)
-    absent = [Lead(codes.NO_SIGNAL, codes.NO_SIGNAL)] * 10
-    verdict = Verdict(codes.NEGATIVE, 0, 0)
-    return Findings(
-        [Beat(400 * k, codes.DOMINANT) for k in range(1000)],
-        [Epoch([replace(lead), replace(lead), *absent], 400, qt=200) for _ in range(200)],
-        Review(range(0), Trend.untouched(np.full((200, 12), np.nan)), verdict, verdict),
-    )
+from ecgcore.layout import EPOCH_FRAMES, LEAD_NAMES
 
 
-def late_beats(frames):
-    def change(it, k):
-        it.beats[k] = replace(it.beats[k], frame=it.beats[k].frame + frames)
-
-    return change
-
-
-def lost_beats(it, k):
-    del it.beats[k]
-
-
-def ectopic_beats(it, k):
-    it.beats[k] = replace(it.beats[k], label=codes.ECTOPIC)
-
-
-def lead_ii(**values):
-    return lambda it, k: vars(it.epochs[k].leads[1]).update(values)
-
-
-def tally(budget, change, times):
-    ledger, fixed = Ledger("record"), findings()
-    for k in range(times):
-        change(fixed, k)
-    agreement.compare(ledger, fixed, findings(), NAMES)
+def tally(budget, values, count=1000):
+    ledger = Ledger("record")
+    ledger.series(budget, [*values, *[0] * (count - len(values))], [0] * count, str)
     return ledger.tallies[budget, ""]
 
 
 @pytest.mark.parametrize(
-    ("budget", "change", "count", "allowed"),
-    [
-        (budgets.BEATS, late_beats(2), 1000, 1),
-        (budgets.BEATS, lost_beats, 1000, 1),
-        (budgets.QT, lead_ii(qt=201.01), 600, 3),
-        (budgets.ST, lead_ii(st80_uv=-5.01), 800, 4),
-        (budgets.BEAT_ACCEPTED, ectopic_beats, 1000, 10),
-        (budgets.QT_ACCEPTED, lead_ii(qt=np.nan, trusted=False), 600, 6),
-        (budgets.QT_ACCEPTED, lead_ii(trusted=False), 600, 6),
-        (budgets.ST_ACCEPTED, lead_ii(st60_uv=np.nan), 400, 4),
-    ],
+    ("budget", "limit", "allowed"),
+    [(budgets.QT, 2, 5), (budgets.RR, 2, 5), (budgets.ST, 5, 5), (budgets.T_END, 2, 0)],
 )
-def test_one_more_disagreement_fails(budget, change, count, allowed):
-    for times in allowed, allowed + 1:
-        found = tally(budget, change, times)
-        assert (found.count, found.misses, len(found.lines)) == (count, times, times)
-        assert found.meets(budget) == (times == allowed)
+def test_one_more_disagreement_fails(budget, limit, allowed):
+    assert tally(budget, [limit, -limit]).misses == 0
+    for wrong in limit + 0.01, math.nan:
+        assert tally(budget, [wrong] * allowed).meets(budget)
+        assert not tally(budget, [wrong] * (allowed + 1)).meets(budget)
+        assert not tally(budget, [wrong], count=13).meets(budget)
 
 
 @pytest.mark.parametrize(
-    ("budget", "change"),
+    ("budget", "change", "allowed"),
     [
-        (budgets.BEATS, late_beats(1)),
-        (budgets.QT, lead_ii(qt=201)),
-        (budgets.ST, lead_ii(st60_uv=5)),
+        (budgets.BEATS, lambda it: Beat(it.frame + 2, it.label), 1),
+        (budgets.BEATS, lambda _: None, 1),
+        (budgets.BEAT_ACCEPTED, lambda it: Beat(it.frame + 1, codes.ECTOPIC), 10),
     ],
 )
-def test_the_limit_itself_agrees(budget, change):
-    found = tally(budget, change, 200)
-    assert (found.misses, found.worst) == (0, budget.within)
+def test_one_more_beat_fails(budget, change, allowed):
+    beats = [Beat(400 * k, codes.DOMINANT) for k in range(1000)]
+    rows = np.zeros(len(beats), taps.TYPES["Beat"])
+    rows["epoch"], rows["frame"] = np.divmod([it.frame for it in beats], EPOCH_FRAMES)
+    for times in allowed, allowed + 1:
+        comparer = Comparer(Ledger("record"), LEAD_NAMES, end_to_end=True)
+        compare_beats(comparer, rows, [*filter(None, map(change, beats[:times])), *beats[times:]])
+        found = comparer.ledger.tallies[budget, ""]
+        assert (found.count, found.misses) == (1000, times)
+        assert found.meets(budget) == (times == allowed)

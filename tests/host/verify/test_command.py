@@ -23,14 +23,14 @@ def test_the_built_in_set_passes_and_meets_every_budget(verify):
     report = run.report
     assert (run.status, report["passed"], report["first_failed_stage"]) == (0, True, None)
     assert report["profiles"] == ["default", "thesis"]
-    checked = {(check["stage"], check["name"]) for check in report["checks"]}
+    checked = {(it["stage"], it["name"]) for it in report["checks"] if it["figures"].get("count")}
     assert checked >= {(budget.stage, budget.name) for budget in budgets.ALL}
 
 
 def test_every_backend_gives_the_same_bits(verify, resting):
     if reason := next(filter(None, map(probed_runs.missing, probed_runs.NAMES)), None):
         pytest.skip(reason)
-    run = verify(resting, "--profile", "thesis")
+    run = verify(resting, "--profile", "thesis", "--verbose")
     assert (run.status, run.err) == (0, "")
     rows = [line.split() for line in run.out.splitlines()]
     for backend in "c", "viper", "native", "micropython":

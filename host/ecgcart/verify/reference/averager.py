@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgcore.layout import BEAT_CENTRE, BEAT_FRAMES, LANES
+from ecgcore.layout import BEAT_CENTRE, BEAT_FRAMES, LANES, WAVE_PER_UV, WAVE_ZERO
 from ecgcore.params import beats as p
 
 from .condition import Signal
@@ -15,6 +15,7 @@ LEAST_WEIGHT = 1 / p.FULL_WEIGHT
 EVEN_WEIGHT = 1 / 32  # with no closed average; any value above the least would do
 LEAST_DRIFT_FRAMES = 32
 DISTANCE_STEP = 4  # frames
+RANGE_UV = WAVE_ZERO / WAVE_PER_UV  # a beat is clipped to what the average can hold
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class Averager:
         if not lanes.any():
             return np.zeros(LANES)
         beat = signal.cut(frame - BEAT_CENTRE, BEAT_FRAMES) - self._baseline(signal, entry, lanes)
+        self.running.saturated |= lanes & (np.abs(beat).max(axis=0) > RANGE_UV)
+        beat = np.clip(beat, -RANGE_UV, RANGE_UV)
         self._last = (frame, lanes)
         crowded = entry.cycle < min(span + p.CROWDED_SPREADS * entry.spread, p.CROWDED_FRAMES)
         full = 1 / p.CROWDED_DIVISOR if crowded else 1

@@ -1,6 +1,8 @@
 """From the conditioned signal to labelled beats, and their average in each epoch."""
 
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 
 from ecgcore.codes import DOMINANT, ECTOPIC, NOISY
 from ecgcore.layout import BEAT_CENTRE, EPOCH_FRAMES
@@ -15,8 +17,16 @@ from .detector import DELAY_FRAMES, Detection, Detector
 from .envelope import Envelope, envelope, hop_of
 from .matcher import Candidate, Match, Matcher
 from .numbers import nearest
-from .records import Average, Beat
+from .records import Average, Beat, Bounds
 from .rhythm import Rhythm
+from .rounding import Q4, blur
+
+
+def by_epoch(detections: Iterable[Detection], frames: int) -> list[list[Detection]]:
+    found = defaultdict(list)
+    for detection in detections:
+        found[max(detection.frame, 0) // EPOCH_FRAMES].append(detection)
+    return [found[epoch] for epoch in range(-(-frames // EPOCH_FRAMES))]
 
 
 class Beats:
@@ -29,9 +39,21 @@ class Beats:
         self._usual_width = qrs.UsualWidth()
 
     def learn(self, signal: Signal) -> None:
-        """A lead-in leaves its levels, shapes, rhythm and average behind."""
         heights = envelope(signal)
-        for detection in self._detector.detect(heights):
+        self.take_lead_in(list(self._detector.detect(heights)), signal, heights)
+
+    def run(self, signal: Signal, frames: int) -> tuple[list[Beat], list[Average]]:
+        """The test is the first `frames` of the signal; the rest lets its last beats be judged."""
+        heights = envelope(signal)
+        epochs = [
+            self.take_epoch(index, detections, signal, heights, frames)
+            for index, detections in enumerate(by_epoch(self._detector.detect(heights), frames))
+        ]
+        return [beat for beats, _ in epochs for beat in beats], [it for _, it in epochs]
+
+    def take_lead_in(self, detections: list[Detection], signal: Signal, heights: Envelope) -> None:
+        """A lead-in leaves its levels, shapes, rhythm and average behind."""
+        for detection in detections:
             self._take(detection, signal, heights)
         if self._averager.running.beats >= p.LEAST_BEATS:
             self._close()
@@ -39,18 +61,15 @@ class Beats:
         self._averager.restart()
         self._usual_width.forget()
 
-    def run(self, signal: Signal, frames: int) -> tuple[list[Beat], list[Average]]:
-        """The test is the first `frames` of the signal; the rest lets its last beats be judged."""
-        heights = envelope(signal)
-        by_epoch = defaultdict(list)
-        for detection in self._detector.detect(heights):
-            by_epoch[max(detection.frame, 0) // EPOCH_FRAMES].append(detection)
-        beats: list[Beat] = []
-        averages = []
-        for epoch in range(-(-frames // EPOCH_FRAMES)):
-            beats += filter(None, [self._take(it, signal, heights) for it in by_epoch[epoch]])
-            averages.append(self._close())
-        return [Beat(max(0, min(it.frame, frames - 1)), it.label) for it in beats], averages
+    def take_epoch(
+        self, index: int, detections: list[Detection], signal: Signal, heights: Envelope, end: int
+    ) -> tuple[list[Beat], Average]:
+        """The test ends at frame `end`."""
+        beats = list(filter(None, [self._take(it, signal, heights) for it in detections]))
+        average = self._close()
+        average.number = self._settings.first_epoch + index
+        average.frames = min(end - index * EPOCH_FRAMES, EPOCH_FRAMES)
+        return [replace(it, frame=max(0, min(it.frame, end - 1))) for it in beats], average
 
     def _take(self, detection: Detection, signal: Signal, heights: Envelope) -> Beat | None:
         rhythm, upcoming = self._rhythm, detection.upcoming
@@ -58,28 +77,30 @@ class Beats:
         since = beat.frame - rhythm.last
         rr = rhythm.usual if since > EPOCH_FRAMES else min(since, LONGEST_RR)
         match = self._matcher.sort(beat, rr, may_take_over=not self._averager.settled())
-        background_pct = 100 * heights.background[hop_of(beat.frame)] / detection.height
+        background_pct = 100 * blur(heights.background[hop_of(beat.frame)], Q4) / detection.height
         if not match.familiar and background_pct > p.INTRUDER_PCT and self._in_step(upcoming):
             return None
         if match.took_over:
             self._averager.forget()
+        rr_frames = rhythm.since_last(match.frame)
         if not match.lanes.any() and (background_pct > p.NOISY_PCT or not beat.whole.any()):
             rhythm.interrupt()
-            return Beat(match.frame, NOISY)
+            return Beat(match.frame, NOISY, rr_frames)
         if rhythm.add(match.frame) or not match.lanes.any():
-            return Beat(match.frame, ECTOPIC)
+            return Beat(match.frame, ECTOPIC, rr_frames)
         later = None if upcoming is None else Candidate.at(upcoming, signal, heights)
         self._average(signal, match, later)
-        return Beat(match.frame, DOMINANT)
+        return Beat(match.frame, DOMINANT, rr_frames)
 
     def _in_step(self, upcoming: int | None) -> bool:
         """Whether the rhythm goes on from the last beat to the next as if nothing were between."""
         rhythm = self._rhythm
         longest = rhythm.usual * p.INTRUDER_RR_PCT / 100 - p.INTRUDER_SPREADS * rhythm.spread
-        return upcoming is not None and upcoming - rhythm.last < longest
+        return upcoming is not None and upcoming - rhythm.last < blur(longest, 2.5)
 
     def _average(self, signal: Signal, match: Match, upcoming: Candidate | None) -> None:
-        usual, spread = nearest(self._rhythm.usual), nearest(self._rhythm.spread)
+        rhythm = self._rhythm
+        usual, spread = (nearest(blur(it, Q4 / 8)) for it in (rhythm.usual, rhythm.spread))
         following = None
         cycle = max(usual, RELEASE_FRAMES - DELAY_FRAMES)
         if upcoming:
@@ -90,6 +111,9 @@ class Beats:
     def _close(self) -> Average:
         average = self._averager.close()
         average.rr = self._rhythm.close_epoch()
-        if bounds := qrs.find(average, self._settings, self._usual_width).bounds:
+        if bounds := self._find_qrs(average):
             self._averager.onset = BEAT_CENTRE - nearest(bounds.level)
         return average
+
+    def _find_qrs(self, average: Average) -> Bounds | None:
+        return qrs.find(average, self._settings, self._usual_width).bounds

@@ -10,7 +10,7 @@ from ecgcore.params import beats as p
 from .condition import Signal
 from .envelope import Envelope, hop_of, slopes
 from .numbers import Flags, Floats, clip, nearest
-from .template import WINDOW_FRAMES, Template, centroid
+from .template import WINDOW_FRAMES, Fit, Template, centroid
 
 NO_LANES = np.zeros(LANES, bool)
 
@@ -53,7 +53,7 @@ class Matcher:
         for template in known:
             template.support *= 1 - 1 / p.SUPPORT_MEMORY
         for template in known:
-            if fit := template.fit(beat.window, beat.quality):
+            if fit := self._fit(template, beat):
                 template.learn(beat.window, fit.lag, beat.quality)
                 template.support += rr
                 stronger = template.support > known[0].support * p.TAKEOVER_PCT / 100
@@ -66,8 +66,11 @@ class Matcher:
 
     def locate(self, beat: Candidate) -> int | None:
         """The alignment point of a later beat, if it has the dominant shape."""
-        fit = self._dominant.fit(beat.window, beat.quality) if self._dominant else None
+        fit = self._fit(self._dominant, beat) if self._dominant else None
         return beat.aligned(fit.lag) if fit else None
+
+    def _fit(self, template: Template, beat: Candidate) -> Fit | None:
+        return template.fit(beat.window, beat.quality)
 
     def _meet_new_shape(self, beat: Candidate, rr: float) -> Match:
         offset = clip(centroid(beat.window, beat.quality), -p.LAG_FRAMES, p.LAG_FRAMES)

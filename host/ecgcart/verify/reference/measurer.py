@@ -11,7 +11,7 @@ from ecgcore.params.course import QRS_WIDENING_FRAMES
 from ecgcore.settings import THESIS, Settings
 
 from . import angle, qrs, t_end, thesis
-from .numbers import FRAME_MS
+from .numbers import FRAME_MS, NAN
 from .records import Average, Bounds, Epoch, Lead, Qrs
 from .st import measure_fixed_st
 from .traces import above_pq, traces
@@ -33,14 +33,19 @@ class Measurer:
         return found
 
     def measure(self, average: Average, found: Qrs) -> Epoch:
-        if not (bounds := found.bounds):
-            why = codes.NO_QRS_BOUNDS if found.sound.any() else max(found.reasons)
-            return Epoch([Lead(it or why, it or why) for it in found.reasons], average.rr, why)
         epoch = Epoch([Lead(reason, reason) for reason in found.reasons], average.rr)
+        epoch.number, epoch.frames = average.number, average.frames
+        epoch.beats, epoch.saturated = average.beats, average.saturated
+        if not (bounds := found.bounds):
+            epoch.reason = why = found.why_no_bounds
+            epoch.leads = [Lead(it or why, it or why) for it in found.reasons]
+            return epoch
+        epoch.onset, epoch.j = bounds.onset, bounds.j
         self._measure_fixed_st(epoch, average, bounds)
         self._method.measure(epoch, average, found, bounds)
 
         qts = [float(lead.qt) for lead in epoch.leads if lead.trusted]
+        epoch.qtd_leads = len(qts)
         if len(qts) > 1:
             epoch.qtd, epoch.qt_sd = max(qts) - min(qts), stdev(qts)
         if qts and np.isnan(epoch.qt):
@@ -51,13 +56,15 @@ class Measurer:
             epoch.cosine = angle.cosine(average.wave, bounds, epoch.qt)
         return epoch
 
+    def fixed_bounds(self) -> tuple[float, float]:
+        """The end of PQ and J: the first of the test, or those that were given."""
+        settings, rest = self._settings, self._at_rest or Bounds(NAN, NAN, NAN)
+        return _position(settings.qrs_onset_ms, rest.level), _position(settings.qrs_end_ms, rest.j)
+
     def _measure_fixed_st(self, epoch: Epoch, average: Average, bounds: Bounds) -> None:
-        """With the first QRS bounds of the test, or those that were given."""
-        settings = self._settings
         self._at_rest = self._at_rest or bounds
-        level = _position(settings.qrs_onset_ms, self._at_rest.level)
-        j = _position(settings.qrs_end_ms, self._at_rest.j)
-        if settings.qrs_end_ms == MISSING and bounds.j - j > QRS_WIDENING_FRAMES:
+        level, j = self.fixed_bounds()
+        if self._settings.qrs_end_ms == MISSING and bounds.j - j > QRS_WIDENING_FRAMES:
             return
         for trace, lead in zip(traces(average.wave), epoch.leads, strict=True):
             if not lead.reason:

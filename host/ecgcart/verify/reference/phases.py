@@ -12,6 +12,7 @@ from ecgcore.params import course as p
 from ecgcore.settings import RECOVERY
 
 from .numbers import NAN, Floats, first_true, nearest
+from .rounding import Q4, blur
 
 Marker = tuple[int, int]  # the frame, and STAGE or RECOVERY
 
@@ -28,7 +29,7 @@ def settle(rr: Floats, markers: Sequence[Marker]) -> Phases:
     marks = [(nearest(frame / EPOCH_FRAMES), kind) for frame, kind in markers]
     stages = [at for at, _ in takewhile(lambda mark: mark[1] != RECOVERY, marks)][: p.MOST_STAGES]
     recovery = next((at for at, kind in marks if kind == RECOVERY), None)
-    rates = _heart_rates(rr[:TREND_EPOCHS])
+    rates = blur(_heart_rates(rr[:TREND_EPOCHS]), Q4)
     stop = len(rates) if recovery is None else min(len(rates), recovery)
     start = min(stages[0], stop) if stages else 0
 

@@ -55,20 +55,26 @@ def average(given: Input, settings: Settings) -> Averaged:
 def measure(averaged: Averaged, markers: Sequence[Marker], settings: Settings) -> Findings:
     measurer = Measurer(settings)
     epochs = [measurer.measure(it, measurer.find_qrs(it)) for it in averaged.averages]
-    return Findings(averaged.beats, epochs, review(epochs, markers, settings))
+    return Findings(
+        averaged.beats, epochs, review(epochs, markers, settings, measurer.fixed_bounds())
+    )
 
 
 def review(
     epochs: Sequence[Epoch],
     markers: Sequence[Marker],
     settings: Settings,
-    joined: set[int] | None = None,
+    fixed_bounds: tuple[float, float] = (NAN, NAN),
 ) -> Review:
     course = phases.settle(np.array([epoch.rr for epoch in epochs]), markers)
     held = epochs[:TREND_EPOCHS]
     qt = np.array([[lead.qt if lead.trusted else NAN for lead in it.leads] for it in held])
     return Review(
         course.exercise,
-        *trend.follow(qt, course, joined),
-        pryor.judge(held, course, settings.standard),
+        *trend.follow(qt, course),
+        *pryor.judge(held, course, settings.standard),
+        overflowed=len(epochs) > len(held),
+        marked=bool(markers),
+        fixed_onset=fixed_bounds[0],
+        fixed_j=fixed_bounds[1],
     )

@@ -1,6 +1,6 @@
 """The ST verdict of Pryor and Yanowitz."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -11,14 +11,12 @@ from ecgcore.params import course as p
 
 from .numbers import NAN
 from .phases import Phases
-from .records import Epoch, Verdict
+from .records import Epoch, StStage, Verdict
 
 MINUTE_EPOCHS = 60 * FS_HZ // EPOCH_FRAMES
 
 
-def judge(epochs: Sequence[Epoch], phases: Phases, standard: int) -> Verdict:
-    if phases.reason:
-        return Verdict(codes.INDETERMINATE, phases.reason, NAN)
+def judge(epochs: Sequence[Epoch], phases: Phases, standard: int) -> tuple[Verdict, list[StStage]]:
     leads = [[it.leads[lane] for lane in p.ST_LANES if standard >> lane & 1] for it in epochs]
     levels = np.array([[lead.fixed_st_uv for lead in row] for row in leads])
     slopes = np.array([[lead.fixed_slope_uv_s for lead in row] for row in leads])
@@ -26,27 +24,39 @@ def judge(epochs: Sequence[Epoch], phases: Phases, standard: int) -> Verdict:
     deep = (levels <= p.DEEP_ST_UV).sum(axis=1)
     flat = ((levels <= p.FLAT_ST_UV) & (slopes < p.FLAT_SLOPE_UV_S)).sum(axis=1)
 
-    def sample(start: int, stop: int) -> int:
-        """The latest of a stage's last epochs with the most leads."""
-        return max(range(start, stop)[::-1][: p.STAGE_LOOK_BACK], key=lambda at: read[at])
+    stages = []
+    for number, span in _spans(phases, len(epochs)):
+        at = max(span[::-1][: p.STAGE_LOOK_BACK], key=lambda at: read[at])  # the latest best
+        findings = deep[at] + flat[at] * (number < 0 or number >= p.FLAT_FROM_STAGE)
+        stages.append(StStage(number, span.start, at, findings if number and read[at] else NAN))
+    read_in_exercise = [read[it.index] for it in stages if it.stage > 0]
+    total = float(np.nansum([it.findings for it in stages]))
+    return _verdict(phases, total, read_in_exercise[-1] if read_in_exercise else 0), stages
 
-    peak = phases.exercise.stop
-    findings = read_at_peak = 0
-    starts = [min(start, peak) for start in phases.stages]
-    for number, (start, stop) in enumerate(pairwise([*starts, peak]), 1):
+
+def _spans(phases: Phases, count: int) -> Iterator[tuple[int, range]]:
+    """The number and the epochs of rest, of each stage, and of the minutes of recovery."""
+    exercise = phases.exercise
+    if rest := range(exercise.start if exercise else count):
+        yield 0, rest
+    if not exercise:
+        return
+    starts = [min(start, exercise.stop) for start in phases.stages]
+    for number, (start, stop) in enumerate(pairwise([*starts, exercise.stop]), 1):
         if start < stop:
-            at = sample(start, stop)
-            findings += deep[at] + flat[at] * (number >= p.FLAT_FROM_STAGE)
-            read_at_peak = read[at]
+            yield number, range(start, stop)
     for minute in p.RECOVERY_MINUTES:
-        if (stop := peak + minute * MINUTE_EPOCHS) <= len(epochs):
-            at = sample(stop - MINUTE_EPOCHS, stop)
-            findings += deep[at] + flat[at]
+        if (stop := exercise.stop + minute * MINUTE_EPOCHS) <= count:
+            yield -minute, range(stop - MINUTE_EPOCHS, stop)
 
+
+def _verdict(phases: Phases, findings: float, read_at_peak: int) -> Verdict:
+    if phases.reason:
+        return Verdict(codes.INDETERMINATE, phases.reason, NAN)
     if findings >= p.POSITIVE_FINDINGS:
-        return Verdict(codes.POSITIVE, 0, float(findings))
+        return Verdict(codes.POSITIVE, 0, findings)
     if len(phases.exercise) < p.LEAST_FIT_POINTS:
         return Verdict(codes.INDETERMINATE, codes.TOO_LITTLE_DATA, NAN)
     if read_at_peak < len(p.ST_LANES):
         return Verdict(codes.INDETERMINATE, codes.TOO_FEW_LEADS, NAN)
-    return Verdict(codes.NEGATIVE, 0, float(findings))
+    return Verdict(codes.NEGATIVE, 0, findings)

@@ -4,15 +4,25 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ecgcore.layout import BEAT_FRAMES, LANES, LEADS
+from ecgcore.codes import NO_QRS_BOUNDS
+from ecgcore.layout import BEAT_FRAMES, EPOCH_FRAMES, LANES, LEADS
 
 from .numbers import NAN, Flags, Floats
 
 
 @dataclass(frozen=True)
 class Beat:
-    frame: int
+    frame: int  # since the start of the test
     label: int
+    rr_frames: float = NAN
+
+    @property
+    def epoch(self) -> int:
+        return self.frame // EPOCH_FRAMES
+
+    @property
+    def frame_in_epoch(self) -> int:
+        return self.frame % EPOCH_FRAMES
 
 
 @dataclass
@@ -22,6 +32,9 @@ class Average:
     wave: Floats = field(default_factory=lambda: np.zeros((BEAT_FRAMES, LANES)))
     counts: Floats = field(default_factory=lambda: np.zeros(LANES))
     noise_uv: Floats = field(default_factory=lambda: np.zeros(LANES))
+    saturated: Flags = field(default_factory=lambda: np.zeros(LANES, bool))
+    number: int = 0  # of the epoch, and its length
+    frames: int = EPOCH_FRAMES
     beats: int = 0
     cycle: int = 0  # to the next beat
     rr: float = NAN
@@ -47,6 +60,10 @@ class Qrs:
     def sound(self) -> Flags:
         return np.logical_not(self.reasons[:LANES])
 
+    @property
+    def why_no_bounds(self) -> int:
+        return NO_QRS_BOUNDS if self.sound.any() else max(self.reasons)
+
 
 @dataclass
 class Lead:
@@ -56,18 +73,27 @@ class Lead:
     trusted: bool = False
     qt: float = NAN
     error: float = NAN
+    onset: float = NAN
+    j: float = NAN
     t_peak: float = NAN
     t_uv: float = NAN
+    level_uv: float = NAN
     st60_uv: float = NAN
     st80_uv: float = NAN
     st_slope_uv_s: float = NAN
     fixed_st_uv: float = NAN
     fixed_slope_uv_s: float = NAN
+    vertex: float = NAN
+    vertex_uv: float = NAN
+    touch: float = NAN
+    touch_uv: float = NAN
+    zero_uv: float = NAN
 
     def refuse(self, reason: int) -> None:
         self.reason = reason
         self.trusted = False
         self.qt = self.error = NAN
+        self.vertex = self.vertex_uv = self.touch = self.touch_uv = self.zero_uv = NAN
 
 
 @dataclass
@@ -76,12 +102,20 @@ class Epoch:
     rr: float = NAN
     reason: int = 0
     conduction: int = 0
-    qrs_changed: bool = False
+    qrs_changed: float = NAN
+    onset: float = NAN
+    j: float = NAN
     qt: float = NAN
     error: float = NAN
     qtd: float = NAN
     qt_sd: float = NAN
+    qtd_leads: int = 0
     cosine: float = NAN
+    # As in its average.
+    number: int = 0
+    frames: int = EPOCH_FRAMES
+    beats: int = 0
+    saturated: Flags = field(default_factory=lambda: np.zeros(LANES, bool))
 
 
 @dataclass
@@ -91,14 +125,23 @@ class Trend:
     qt: Floats  # after rejection and gap filling
     fit: Floats
     rejected: Flags
+    filled: Flags
     qtd: Floats
     pairs: list[tuple[int, int]] = field(default_factory=list)
-    joined: set[int] = field(default_factory=set)  # the leads whose two parabolas nearly meet
 
     @classmethod
     def untouched(cls, qt: Floats) -> "Trend":
         blank = np.full((len(qt), LEADS), NAN)
-        return cls(qt.copy(), blank, np.zeros(blank.shape, bool), np.full(len(qt), NAN))
+        rejected, filled = np.zeros((2, *blank.shape), bool)
+        return cls(qt.copy(), blank, rejected, filled, np.full(len(qt), NAN))
+
+    @property
+    def index(self) -> range:
+        return range(len(self.qt))
+
+    @property
+    def pair_codes(self) -> list[int]:
+        return [one * LEADS + other for one, other in self.pairs]
 
 
 @dataclass(frozen=True)
@@ -109,11 +152,36 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class StStage:
+    stage: int  # 0 at rest; in recovery, minus the minute
+    start: int
+    index: int  # the epoch that was read
+    findings: float
+
+
+@dataclass(frozen=True)
 class Review:
     exercise: range  # of epochs
     trend: Trend
     qtd: Verdict
     st: Verdict
+    stages: list[StStage] = field(default_factory=list)
+    overflowed: bool = False
+    marked: bool = False
+    fixed_onset: float = NAN  # the QRS bounds that the ST verdict used
+    fixed_j: float = NAN
+
+    @property
+    def epochs(self) -> int:
+        return len(self.trend.qt)
+
+    @property
+    def exercise_start(self) -> float:
+        return self.exercise.start if self.exercise else NAN
+
+    @property
+    def recovery(self) -> float:
+        return self.exercise.stop if self.exercise else NAN
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from statistics import fmean
 
+from ecgcore.layout import EPOCH_FRAMES
 from ecgcore.params import beats as p
 from ecgcore.params.detection import FIRST_RR
 
@@ -25,6 +26,10 @@ class Rhythm:
         """Noise came in place of a beat, so the intervals on both sides are unknown."""
         self.last = -math.inf
         self._interruptions += 1
+
+    def since_last(self, frame: int) -> float:
+        """NaN if there was no beat lately."""
+        return frame - self.last if frame - self.last <= EPOCH_FRAMES else NAN
 
     def add(self, frame: int) -> bool:
         """Count a beat. True if it is premature."""

@@ -15,6 +15,8 @@ def describe(downslopes: Downslopes, downslope: Downslope, lead: Lead) -> None:
     lead.shape, peak, sign = _classify(downslopes, downslope)
     at, lead.t_uv = _fit_peak(downslopes, peak, sign)
     lead.t_peak = downslopes.guide.window.start + at
+    at, lead.vertex_uv = _fit_peak(downslopes, downslope.peak, downslope.sign)
+    lead.vertex = downslopes.guide.window.start + at
 
 
 def _classify(downslopes: Downslopes, downslope: Downslope) -> tuple[int, int, int]:

@@ -13,7 +13,7 @@ from .shape import describe
 from .st import measure_st
 from .t_guide import Guide
 from .t_slopes import Downslopes, Zero
-from .traces import above_pq, noises, traces
+from .traces import above_pq, noises, pq_level, traces
 
 
 class Method:
@@ -27,13 +27,16 @@ class Method:
     def measure(self, epoch: Epoch, average: Average, qrs: Qrs, bounds: Bounds) -> None:
         if average.new_shape:
             self._forget()
-        leads = np.array([above_pq(trace, bounds.level) for trace in traces(average.wave)])
+        unlevelled = traces(average.wave)
+        leads = np.array([above_pq(trace, bounds.level) for trace in unlevelled])
         guide = guiding.find(leads[:LANES][qrs.sound], bounds, average.cycle)
         estimates = []
         for index, noise_uv in enumerate(noises(average.noise_uv)):
             lead = epoch.leads[index]
             if lead.reason:
                 continue
+            lead.onset, lead.j = bounds.onset, bounds.j
+            lead.level_uv = pq_level(unlevelled[index], bounds.level)
             measure_st(leads[index], bounds.j, lead)
             if not guide:
                 lead.refuse(codes.NO_T_WINDOW)
@@ -58,6 +61,8 @@ class Method:
         describe(downslopes, downslope, lead)
         lead.error = downslopes.error(downslope, noise_uv)
         lead.qt = guide.window.start + downslope.end - bounds.onset
+        lead.touch = guide.window.start + downslope.steepest
+        lead.touch_uv, lead.zero_uv = downslopes.trace[downslope.steepest], downslope.zero.uv
 
         certain = lead.error * FRAME_MS < p.FOLLOW_ERROR_MS
         lag = clip((downslope.end - guide.end) / guide.span, -1, 1) if certain else 0

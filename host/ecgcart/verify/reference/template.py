@@ -8,6 +8,7 @@ from ecgcore.layout import LANES
 from ecgcore.params import beats as p
 
 from .numbers import Flags, Floats, clip, nearest, ratio, summit
+from .rounding import Q4, blur
 
 WINDOW_FRAMES = p.TEMPLATE_FRAMES + 2 * p.LAG_FRAMES
 CENTRING_FRAMES = p.CENTRING_Q10 / 1024
@@ -52,17 +53,18 @@ class Template:
         scores = np.zeros(len(norms))
         return np.divide(np.correlate(beat, shape), norms, out=scores, where=norms > 0)
 
-    def lanes(self) -> Flags:
-        return _lanes_alike(np.zeros(LANES), 2 * np.abs(self.slopes).mean(axis=0))
+    def lanes(self, window: Floats | None = None, lag: int = 0) -> Flags:
+        """Those in which a beat shows the shape; with no beat, those that have one."""
+        return _lanes_alike(*self._mismatch(self.slopes if window is None else window, lag))
 
     def fit(self, window: Floats, quality: Floats) -> Fit | None:
-        scores = self.correlations(window, quality)
+        return self.judge(self.correlations(window, quality), window, quality)
+
+    def judge(self, scores: Floats, window: Floats, quality: Floats) -> Fit | None:
         best = int(scores.argmax())
         if scores[best] < p.ACCEPT_CORRELATION_PCT / 100:
             return None
-        beat = window[best : best + p.TEMPLATE_FRAMES]
-        errors = np.abs(beat - self.slopes).mean(axis=0)
-        sizes = (np.abs(beat) + np.abs(self.slopes)).mean(axis=0)
+        errors, sizes = self._mismatch(window, best)
         if errors @ quality >= sizes @ quality * p.ACCEPT_MISMATCH_PCT / 100:
             return None
         return Fit(self._centred_lag(scores, best), _lanes_alike(errors, sizes))
@@ -72,11 +74,17 @@ class Template:
         self.slopes = self.slopes + (beat - self.slopes) * quality / 2**p.TEMPLATE_MEMORY_SHIFT
         self._refine(quality)
 
+    def _mismatch(self, window: Floats, lag: int) -> tuple[Floats, Floats]:
+        """Each lane's mean |beat − template|, and its mean |beat| + |template|."""
+        beat = window[lag : lag + p.TEMPLATE_FRAMES]
+        errors = np.abs(beat - self.slopes).mean(axis=0)
+        return blur(errors, Q4), blur((np.abs(beat) + np.abs(self.slopes)).mean(axis=0), Q4)
+
     def _centred_lag(self, scores: Floats, best: int) -> int:
         """The vertex of the correlation, leaning towards the lag that centres the QRS."""
         if best in (0, len(scores) - 1):
             return best
-        vertex = best + summit(scores, best)
+        vertex = blur(best + summit(scores, best), 1 / 1024)
         return nearest(vertex + clip(self.off_centre, -CENTRING_FRAMES, CENTRING_FRAMES))
 
     def _refine(self, quality: Floats) -> None:

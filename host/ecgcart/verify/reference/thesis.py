@@ -13,7 +13,7 @@ from ecgcore.params.beats import TEMPLATE_FRAMES
 from .numbers import Floats, first_true, moving_mean, nearest, ratio, shifted, summit
 from .records import Average, Bounds, Epoch, Lead, Qrs
 from .st import measure_st
-from .traces import above_pq, fit, traces, vertex
+from .traces import above_pq, fit, pq_level, traces, vertex
 
 COUNT_UV = p.COUNT_NV / 1000
 QRS_POINTS = slice(BEAT_CENTRE - TEMPLATE_FRAMES // 2, BEAT_CENTRE + TEMPLATE_FRAMES // 2, 2)
@@ -66,6 +66,8 @@ class Method:
                 continue
             bounds = qrs.own[index]
             trace = above_pq(leads[index], bounds.level)
+            lead.onset, lead.j = bounds.onset, bounds.j
+            lead.level_uv = pq_level(leads[index], bounds.level)
             measure_st(trace, bounds.j, lead)
             lead.reason = _find_t_end(trace, bounds.onset, int(bounds.j), rr, lead)
             lead.trusted = not lead.reason
@@ -123,6 +125,8 @@ def _draw_tangent(trace: Floats, peak: int, q: float, rr: int, lead: Lead) -> in
     if end > q + rr:
         return codes.T_END_IN_NEXT_BEAT
     lead.qt = end - q
+    lead.vertex, lead.vertex_uv = vertex(parabola), height
+    lead.touch, lead.touch_uv, lead.zero_uv = touch, parabola(touch), 0
     return 0
 
 

@@ -24,8 +24,12 @@ def noises(lanes_uv: Floats) -> Floats:
     return np.asarray(np.sqrt(LEAD_WEIGHTS**2 @ lanes_uv**2))
 
 
+def pq_level(trace: Floats, pq_end: float) -> float:
+    return mean_from(trace, pq_end - LEVEL_FRAMES, LEVEL_FRAMES)
+
+
 def above_pq(trace: Floats, pq_end: float) -> Floats:
-    return trace - mean_from(trace, pq_end - LEVEL_FRAMES, LEVEL_FRAMES)
+    return trace - pq_level(trace, pq_end)
 
 
 def fit(trace: Floats, first: int, count: int, degree: int) -> Polynomial:

@@ -12,6 +12,7 @@ from ecgcore.params import course as p
 from .numbers import FRAME_MS, NAN, Floats
 from .phases import Phases
 from .records import Trend, Verdict
+from .rounding import Q4, blur
 
 CHEST_LEADS = set(range(2, LANES))
 
@@ -30,14 +31,14 @@ def parabola(values: Floats, pin: float | None = None) -> Floats:
     return np.asarray(offset + powers @ coefficients)
 
 
-def follow(qt: Floats, phases: Phases, joined: set[int] | None = None) -> tuple[Trend, Verdict]:
-    """`qt` is epochs × leads, of the trusted values. `joined` overrules the trend's own."""
+def follow(qt: Floats, phases: Phases) -> tuple[Trend, Verdict]:
+    """`qt` is epochs × leads, of the trusted values."""
     trend = Trend.untouched(qt)
     exercise = phases.exercise
     if not exercise:
         return trend, Verdict(codes.INDETERMINATE, phases.reason, NAN)
     for lead in range(LEADS):
-        _clean(trend, lead, exercise, trend.joined if joined is None else joined)
+        _clean(trend, lead, exercise)
     late = slice(exercise.stop - math.ceil(len(exercise) / 3), exercise.stop)
     gaps = _mean_gaps(trend.qt[late])
     trend.pairs = sorted(gaps, key=lambda pair: -gaps[pair])[: p.TOP_PAIRS]
@@ -46,7 +47,7 @@ def follow(qt: Floats, phases: Phases, joined: set[int] | None = None) -> tuple[
     if reason := phases.reason or _shortage(exercise, {lead for pair in gaps for lead in pair}):
         return trend, Verdict(codes.INDETERMINATE, reason, NAN)
     mean = float(np.nanmean(trend.qtd[late]))
-    positive = mean * FRAME_MS > p.POSITIVE_MS
+    positive = blur(mean, Q4) * FRAME_MS > p.POSITIVE_MS
     return trend, Verdict(codes.POSITIVE if positive else codes.NEGATIVE, 0, mean)
 
 
@@ -58,21 +59,20 @@ def dispersion(qt: Floats, pairs: list[tuple[int, int]]) -> Floats:
     return np.asarray(np.nansum(apart, axis=1) / np.where(counts, counts, NAN))
 
 
-def _clean(trend: Trend, lead: int, exercise: range, joined: set[int]) -> None:
+def _clean(trend: Trend, lead: int, exercise: range) -> None:
     """Steps 3 to 5: two parabolas, joined if they nearly meet; rejection, and gap filling."""
     values, fit = trend.qt[:, lead], trend.fit[:, lead]
     rising, falling = slice(exercise.start, exercise.stop), slice(exercise.stop, None)
     before, after = parabola(values[rising]), parabola(values[falling])
-    if abs(before[-1] - after[0]) < after[0] * p.PIN_PCT / 100:
-        trend.joined.add(lead)
-    if lead in joined:
+    if blur(abs(before[-1] - after[0]), 2 * Q4) < after[0] * p.PIN_PCT / 100:
         before = parabola(values[rising], pin=after[0])
     fit[rising], fit[falling] = before[:-1], after[:-1]
     for phase in rising, falling:
-        near = np.abs(values[phase] - fit[phase]) <= fit[phase] * p.REJECT_PCT / 100
+        near = np.abs(values[phase] - blur(fit[phase], Q4)) <= fit[phase] * p.REJECT_PCT / 100
         trend.rejected[phase, lead] = ~near & ~np.isnan(values[phase])
         values[phase][~near] = NAN
         _fill_gaps(values[phase])
+        trend.filled[phase, lead] = ~near & ~np.isnan(values[phase])
 
 
 def _fill_gaps(values: Floats) -> None:
@@ -87,7 +87,7 @@ def _mean_gaps(late: Floats) -> dict[tuple[int, int], float]:
     for one, other in combinations(range(LEADS), 2):
         apart = np.abs(late[:, one] - late[:, other])
         if np.count_nonzero(~np.isnan(apart)) * 100 >= len(late) * p.LEAST_LATE_PCT:
-            gaps[one, other] = float(np.nanmean(apart))
+            gaps[one, other] = blur(float(np.nanmean(apart)), Q4 / 2)
     return gaps
 
 
