@@ -74,7 +74,8 @@ class StreamStages:
         offsets = exact.sum(axis=0) / max(len(exact), 1)  # they would flatter the SNR
         self._ledger.waves(
             budgets.SIGNAL,
-            *np.where(signal.lost, NAN, [signal.uv - offsets, exact - offsets]),
+            np.where(signal.lost, NAN, signal.uv - offsets),
+            np.where(signal.lost, NAN, exact - offsets),
             lambda at, lane: f"{places.sample(at, take)}, {self._lead(lane)}",
         )
 
@@ -86,7 +87,8 @@ class StreamStages:
         used = signal.uv.any(axis=0) | rows["quality_q8"].any(axis=0)
         self._ledger.waves(
             budgets.QUALITY,
-            *np.where(used, [rows["quality_q8"] / 256, quality[: len(rows)]], NAN),
+            np.where(used, rows["quality_q8"] / 256, NAN),
+            np.where(used, quality[: len(rows)], NAN),
             lambda hop, lane: f"{places.sample(hop * HOP_FRAMES, take)}, {self._lead(lane)}",
         )
         quality[: len(rows)] = rows["quality_q8"] / 256

@@ -91,7 +91,7 @@ class Tally:
 
     def meets(self, budget: Budget) -> bool:
         few = self.misses <= self.count * (1 - budget.share) + SLACK
-        return few and self.noise <= max(self.near, LEAST_SAMPLE) * budget.rms**2
+        return few and bool(self.noise <= max(self.near, LEAST_SAMPLE) * budget.rms**2)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from .tally import NEAR_TIE, Ledger
 State = TypeVar("State")
 
 TRIES = 100
-PATIENCE = 3  # after this many steps with a real disagreement, the stage is not tried again
+PATIENCE = 1  # steps with a real disagreement; the stage has then failed, and is not tried again
 
 
 class Stepper(Generic[State]):

@@ -73,7 +73,8 @@ def test_a_wrong_verdict_fails_end_to_end(verify, exercise, edit_core):
     edit_core("trend.py", "qtd_late_q4 > p.POSITIVE_MS", "qtd_late_q4 < p.POSITIVE_MS")
     run = verify(exercise, "--json", "--backends", "c", "--profile", "default")
     (check,) = run.failed("end to end")
-    assert check["disagreements"] == [f"{exercise}, QT dispersion: positive against negative"]
+    line = f"{exercise}, summary, qtd_verdict: positive against negative"
+    assert check["disagreements"] == [line]
 
 
 @pytest.mark.parametrize(
