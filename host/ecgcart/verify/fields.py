@@ -71,6 +71,8 @@ TABLE = {
         Field("frame", b.LABELS, twin="frame_in_epoch"),
         Field("label", b.LABELS, b.BEAT_ACCEPTED, LABELS),
         Field("rr_frames", b.LABELS),
+        Field("averaged", b.COUNTS),
+        Field("discarded", b.LABELS),
     ),
     "Epoch": (
         Field("number", b.COUNTS, b.EPOCHS),

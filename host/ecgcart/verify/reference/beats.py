@@ -80,17 +80,20 @@ class Beats:
         background_pct = 100 * blur(heights.background[hop_of(beat.frame)], Q4) / detection.height
         if not match.familiar and background_pct > p.INTRUDER_PCT and self._in_step(upcoming):
             return None
+        discarded = self._averager.running.beats if match.took_over else 0
         if match.took_over:
             self._averager.forget()
         rr_frames = rhythm.since_last(match.frame)
         if not match.lanes.any() and (background_pct > p.NOISY_PCT or not beat.whole.any()):
             rhythm.interrupt()
-            return Beat(match.frame, NOISY, rr_frames)
+            return Beat(match.frame, NOISY, rr_frames, 0, discarded)
         if rhythm.add(match.frame) or not match.lanes.any():
-            return Beat(match.frame, ECTOPIC, rr_frames)
+            return Beat(match.frame, ECTOPIC, rr_frames, 0, discarded)
         later = None if upcoming is None else Candidate.at(upcoming, signal, heights)
+        before = self._averager.running.beats
         self._average(signal, match, later)
-        return Beat(match.frame, DOMINANT, rr_frames)
+        averaged = self._averager.running.beats - before
+        return Beat(match.frame, DOMINANT, rr_frames, averaged, discarded)
 
     def _in_step(self, upcoming: int | None) -> bool:
         """Whether the rhythm goes on from the last beat to the next as if nothing were between."""

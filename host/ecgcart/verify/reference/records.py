@@ -15,6 +15,8 @@ class Beat:
     frame: int  # since the start of the test
     label: int
     rr_frames: float = NAN
+    averaged: int = 0
+    discarded: int = 0
 
     @property
     def epoch(self) -> int:
