@@ -1,12 +1,18 @@
 # The firmware's builds and proofs, and the packaging check. docs/design.md describes them.
 
-.PHONY: toolchain firmware lint-firmware budget lint-c vectors sanitize wheel-check install-check
+.PHONY: toolchain firmware uf2 pico-check lint-firmware budget lint-c vectors sanitize wheel-check install-check
 
 toolchain:
 	tools/toolchain.sh
 
 firmware: $(READY)
 	$(BIN)/python tools/build_firmware.py build/firmware
+
+uf2: $(READY)
+	$(BIN)/python tools/build_uf2.py build/ecgcart-pico.uf2
+
+pico-check: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal tests/pico/check_*.py $(ARGS)
 
 # Apart from the environment, where they would hide CPython's own modules from mypy.
 build/stubs/ready: tools/stubs/requirements.txt | $(READY)

@@ -69,12 +69,12 @@ class Sampler:
     def clear_block(self) -> None:
         self.filled = self.state[ring.ELECTRODES_OFF] = self.state[ring.LANES_OFF] = 0
 
-    def skip(self) -> None:
-        """Throw away what has come so far, and count from here."""
-        while self.fill():
-            self.clear_block()
-        self.clear_block()
-        self.state[ring.LOST] = self.state[ring.BAD] = self.state[ring.OVERRUNS] = 0
+    def skip(self) -> int:
+        """Drop what has come so far, and begin with a new conversion. Return a fault, or 0."""
+        self.stop()
+        fault = self._stream(True)
+        self.fault_detail = self._chip.fault_detail if fault else 0
+        return fault
 
     def period_ns(self) -> int:
         return self._cadence[PERIOD_Q4] * 125 // 2

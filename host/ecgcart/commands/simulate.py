@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a recording")
     add("--target", choices=targets.TARGETS, default="host", help="what runs the firmware")
-    add("--backend", help="the core's kernels: c or python on the host; else viper, native, python")
+    add("--backend", help="the kernels or the build, as the target has them; see docs/board.md")
     add(
         "--speed",
         type=float,
@@ -55,7 +55,9 @@ def run(args: argparse.Namespace) -> int:
         session = Session(board, plan.names, settings)
         try:
             session.greet()
-            session.start(patient.lead_in_frames, LONGEST_TEST_FRAMES, raw=args.monitor)
+            # A Pico hears of the end over its link, a little late, so it is told beforehand.
+            limit = patient.frames() if args.target == "pico" else LONGEST_TEST_FRAMES
+            session.start(patient.lead_in_frames, min(limit, LONGEST_TEST_FRAMES), raw=args.monitor)
             live_test.watch(session, args)
         except BoardError as error:
             return failed(error)
@@ -81,6 +83,8 @@ def _check(args: argparse.Namespace) -> None:
     chosen = (args.out, args.json, args.monitor, args.qrs_onset, args.qrs_end)
     if args.serve and (any(chosen) or args.profile != "default"):
         raise InputError("--serve is only the board: give output and analysis options to `record`")
+    if args.backend == "blank" and not args.serve:
+        raise InputError("a blank board takes no test: use --serve, and `ecgcart flash`")
     inputs = [Path(it) for it in (args.file, args.rest, args.markers) if it]
     for path in inputs:
         if (

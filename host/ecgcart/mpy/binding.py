@@ -39,10 +39,10 @@ def _kernel(result: str, name: str, parameters: str) -> Kernel:
 
 
 def write_binding(kernels: list[Kernel]) -> str:
-    """C source, in the terms of csrc/natmod/module.h."""
+    """C source, in the terms of csrc/natmod/binding.h. MODULE_H names the kind of module."""
     exports = "".join(f"    EXPORT(MP_QSTR_{kernel.name}, {kernel.name});\n" for kernel in kernels)
     return (
-        '#include "natmod/module.h"\n\n'
+        "#include MODULE_H\n\n"
         + "".join(map(_wrapper, kernels))
         + f"void export_kernels(void) {{\n{exports}}}\n"
     )

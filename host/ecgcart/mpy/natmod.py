@@ -18,7 +18,7 @@ CPU_FLAGS = {
 FLAGS = (
     "-std=c99 -O2 -Wall -Wextra -Werror -fpic -fno-common -fno-tree-loop-distribute-patterns "
     "-DNDEBUG -DNO_QSTR -DMICROPY_ENABLE_DYNRUNTIME -DMP_CONFIGFILE=<config.h> "
-    "-DMICROPY_FLOAT_IMPL=MICROPY_FLOAT_IMPL_NONE"
+    "-DMICROPY_FLOAT_IMPL=MICROPY_FLOAT_IMPL_NONE -DMODULE_H=<natmod/module.h>"
 )
 
 
@@ -34,6 +34,13 @@ def native_kernels(arch: str, csrc: Path = toolchain.CHECKOUT / "csrc") -> bytes
     return module.read_bytes()
 
 
+def bound_kernels(csrc: Path, folder: Path) -> list[Path]:
+    """The kernels' C files, and their binding, which is written to `folder`."""
+    kernels = binding.read_header((csrc / "kernels.h").read_text(encoding="utf-8"))
+    (folder / "binding.c").write_text(binding.write_binding(kernels), encoding="utf-8")
+    return [folder / "binding.c", csrc / "natmod" / "arguments.c", *sorted(csrc.glob("*.c"))]
+
+
 def _fingerprint(arch: str, csrc: Path) -> str:
     version = call(toolchain.compiler(arch), "--version", folder=csrc)
     digest = hashlib.sha256(f"{version}{toolchain.micropython_source().resolve()}".encode())
@@ -45,9 +52,7 @@ def _fingerprint(arch: str, csrc: Path) -> str:
 
 def _build(arch: str, csrc: Path, folder: Path) -> Path:
     micropython = toolchain.micropython_source()
-    kernels = binding.read_header((csrc / "kernels.h").read_text(encoding="utf-8"))
-    (folder / "binding.c").write_text(binding.write_binding(kernels), encoding="utf-8")
-    sources = [folder / "binding.c", csrc / "natmod" / "module.c", *sorted(csrc.glob("*.c"))]
+    sources = [*bound_kernels(csrc, folder), csrc / "natmod" / "module.c"]
     config, native, python, merged = (
         folder / name for name in ("config.h", "native.mpy", "python.mpy", "kernels.mpy")
     )

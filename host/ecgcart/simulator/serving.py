@@ -8,7 +8,7 @@ from typing import NoReturn
 from ..board.conversation import Line
 from ..errors import InputError
 from .model import rig
-from .targets import Step
+from .steps import Step
 from .virtual import VirtualBoard
 
 BACKLOG_BYTES = 1 << 18  # beyond this the port takes no more, as when a host does not read

@@ -1,11 +1,11 @@
-"""Starts the simulated board on a target: CPython, MicroPython or the emulated Cortex-M3."""
+"""Starts the simulated board on a target: CPython, MicroPython, a Cortex-M3 or a Pico."""
 
 import struct
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from ecgcore.layout import HOP_FRAMES, LANES
 
 from ..analysis import backends
 from .model import rig
+from .steps import Progress, Runner, Step
 
 if TYPE_CHECKING:
     from ..mpy import Job
 
-TARGETS = ("host", "micropython", "cortex-m")
+TARGETS = ("host", "micropython", "cortex-m", "pico")
 MODEL = Path(__file__).parent / "model"
 # The simulated board lives in the firmware's heap. `make budget` weighs the firmware alone.
 HEAP_KB = 256
@@ -38,26 +39,17 @@ _BUFFER_BYTES = {rig.FRAMES: 4 * HOP_FRAMES * LANES, rig.BYTES: PACKET_BYTES}
 _PROGRESS = struct.Struct("<3i")
 
 
-class Step(NamedTuple):
-    kind: int  # see model/rig.py
-    value: int = 0
-    data: bytes = b""
-
-
-class Progress(NamedTuple):
-    sent: bytes  # by the firmware, during the step
-    tests: int  # how many it has started
-    frames: int  # as in its STATUS
-
-
-Runner = Callable[[Step], Progress]
-
-
 @contextmanager
 def start(target: str, backend: str | None = None) -> Iterator[Runner]:
     """A board that waits for POWER_ON."""
     if target == "host":
         yield _InProcess(backends.load(backend or backends.default())).run
+        return
+    if target == "pico":
+        from . import pico
+
+        with pico.start(pico.flash_of(backend or pico.BACKENDS[0])) as board:
+            yield board
         return
     from .. import mpy
 

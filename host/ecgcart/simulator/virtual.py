@@ -11,10 +11,10 @@ from ecgboard.board import PACKET_BYTES
 from ecgcore.layout import FS_HZ, HOP_FRAMES, LANES
 
 from ..analysis import playback
-from ..frames import Block, LanePlan
+from ..frames import Block, LanePlan, blocks
 from ..recording import Recording
 from .model import rig
-from .targets import Runner, Step
+from .steps import Runner, Step
 
 SLICE_S = 0.04  # of real time, for one `read`
 NAP_S = 0.005
@@ -25,8 +25,8 @@ _LEARNING_STEPS = 3  # of `stream.steps`: LEARN, the lead-in and REWIND
 class Patient:
     """Plays a recording as `analyze` does, with its markers, and then stops the test.
 
-    Between tests the recording's first frame is held. The firmware keeps one frame back, so that
-    one is already on board when a test starts, and the chip stays a frame ahead throughout.
+    Between tests the recording's first frame is held. The firmware keeps one frame back, so the
+    chip stays a frame ahead throughout.
     """
 
     def __init__(self, recording: Recording, plan: LanePlan) -> None:
@@ -36,6 +36,10 @@ class Patient:
         assert not isinstance(lead_in, int)
         self._lead_in = lead_in
         self.lead_in_frames = len(lead_in)
+
+    def frames(self) -> int:
+        """How many the test has."""
+        return sum(map(len, blocks(self._recording, self._plan)))
 
     def resting(self) -> Iterator[Step]:
         return repeat(_frames(np.repeat(self._lead_in[:1], HOP_FRAMES, axis=0)))
@@ -49,20 +53,18 @@ class Patient:
 
 
 def _a_frame_ahead(course: Iterable[Block | Step]) -> Iterator[Step]:
-    """Leaves the first frame out, and has each event wait for the frame after it."""
+    """Has each event wait for the frame after it."""
     events: list[Step] = []
-    first = 1
     for item in course:
         if isinstance(item, Step):
             events.append(item)
         elif len(item):
-            if events and not first:
+            if events:
                 yield _frames(item[:1])
-                first = 1
             yield from events
-            for at in range(first, len(item), HOP_FRAMES):
+            for at in range(bool(events), len(item), HOP_FRAMES):
                 yield _frames(item[at : at + HOP_FRAMES])
-            events, first = [], 0
+            events = []
 
 
 def _frames(block: Block) -> Step:

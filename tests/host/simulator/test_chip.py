@@ -27,9 +27,10 @@ def send(chip, *commands):
     return received
 
 
-def powered():
-    chip = Chip(2_000_000, 0, 1)
-    chip.elapse(200_000)
+def powered(spi_hz=2_000_000, for_us=200_000):
+    chip = Chip()
+    chip.clock_at(spi_hz, 0, 1)
+    chip.elapse(for_us)
     return chip
 
 
@@ -81,9 +82,10 @@ def test_the_model_refuses_commands(commands, rule):
 @pytest.mark.parametrize(
     ("act", "rule"),
     [
-        (lambda chip: Chip(2_000_000, 0, 0), "mode 1"),
-        (lambda chip: Chip(8_000_000, 0, 1), "4 tCLK apart"),
-        (lambda chip: send(Chip(2_000_000, 0, 1), SDATAC), "power-up"),
+        (lambda chip: chip.clock_at(2_000_000, 0, 0), "mode 1"),
+        (lambda chip: powered(24_000_000), "20 MHz"),
+        (lambda chip: send(powered(4_000_000), SDATAC, b"\x20\x00\x00"), "4 tCLK apart"),
+        (lambda chip: send(powered(for_us=0), SDATAC), "power-up"),
         (lambda chip: chip.write(bytearray(SDATAC)), "CS low"),
         (lambda chip: (chip.select_pin(0), chip.write(SDATAC), chip.select_pin(1)), "after SCLK"),
         (lambda chip: (send(chip, SDATAC), chip.select_pin(0)), "high for 2 tCLK"),

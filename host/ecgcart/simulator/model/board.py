@@ -29,7 +29,8 @@ def _later(ticks_us: int, duration_us: int) -> int:
 
 class SimulatedBoard:
     def __init__(self, write: "Callable[[bytearray], object]") -> None:
-        self.spi = self.chip = Chip(SPI_HZ, SPI_POLARITY, SPI_PHASE)
+        self.spi = self.chip = Chip()
+        self.chip.clock_at(SPI_HZ, SPI_POLARITY, SPI_PHASE)
         self.chip_select = self.chip.select_pin
         self.chip_reset = self.chip.reset_pin
         self.reset_by_watchdog = False

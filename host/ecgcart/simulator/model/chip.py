@@ -55,6 +55,8 @@ _AFTER_RESET_US = const(10)
 _CS_HOLD_US = const(3)
 _CS_HIGH_US = const(2)
 _REFERENCE_US = const(150_000)
+_DECODE_US = const(3)
+_FASTEST_HZ = const(20_000_000)
 _FASTEST_UNPACED_HZ = const(3_890_000)  # a byte in 4 tCLK
 _LONG_AGO_US = const(1 << 24)
 
@@ -103,9 +105,7 @@ def _shift_out(buffer: ptr8, frame: ptr8, slip: int) -> None:
 class Chip:
     """Its `write`, `readinto` and `write_readinto` are those of the SPI bus that it is on."""
 
-    def __init__(self, spi_hz: int, polarity: int, phase: int) -> None:
-        _require(polarity == 0 and phase == 1, "the bus must be in SPI mode 1")
-        _require(spi_hz <= _FASTEST_UNPACED_HZ, "command bytes must end 4 tCLK apart")
+    def __init__(self) -> None:
         # Faults to inject.
         self.absent = False
         self.chip_id = 0x92
@@ -120,7 +120,28 @@ class Chip:
         self._selected = self._in_reset = False
         self._powered_us = self._reference_us = self._select_us = 0
         self._reset_us = self._clocked_us = _LONG_AGO_US
+        self._spi_hz = 0
         self.power_on_reset()
+
+    def clock_at(self, spi_hz: int, polarity: int, phase: int) -> None:
+        _require(polarity == 0 and phase == 1, "the bus must be in SPI mode 1")
+        _require(0 < spi_hz <= _FASTEST_HZ, "SCLK must reach the chip, at 20 MHz or less")
+        self._spi_hz = spi_hz
+
+    def streaming(self) -> bool:
+        """Whether SCLK shifts a frame out."""
+        return self._continuous and self._selected
+
+    def latest_frame(self) -> bytearray:
+        """As the next read would find it."""
+        frame = bytearray(_FRAME_BYTES)
+        _shift_out(frame, self._frame, 1 if self.slipped_frames else 0)
+        return frame
+
+    def release(self) -> None:
+        """The processor was reset, and let go of CS wherever it was."""
+        self._selected = False
+        self._left = 0
 
     def power_on_reset(self) -> None:
         for address in range(_REGISTERS):
@@ -182,11 +203,11 @@ class Chip:
 
     def write(self, buffer: bytearray) -> None:
         for byte in buffer:
-            self._transfer(byte)
+            self.transfer(byte)
 
     def write_readinto(self, sent: bytearray, received: bytearray) -> None:
         for at in range(len(sent)):
-            received[at] = self._transfer(sent[at])
+            received[at] = self.transfer(sent[at])
 
     def readinto(self, buffer: bytearray) -> None:
         if not (self._selected and self._continuous and self._ready):
@@ -197,11 +218,13 @@ class Chip:
         if self.slipped_frames:
             self.slipped_frames -= 1
 
-    def _transfer(self, byte: int) -> int:
+    def transfer(self, byte: int) -> int:
         _require(self._selected, "SCLK needs CS low")
         _require(self._powered_us >= _POWER_UP_US, "commands must wait 2^18 tCLK after power-up")
         settled = self._reset_us >= _AFTER_RESET_US and not self._in_reset
         _require(settled, "commands must wait 18 tCLK after a reset")
+        paced = self._spi_hz <= _FASTEST_UNPACED_HZ or self._clocked_us >= _DECODE_US
+        _require(paced, "command bytes must end 4 tCLK apart")
         self._clocked_us = 0
         if self.absent:
             return 0

@@ -8,6 +8,7 @@ from ecgcore.layout import HOP_FRAMES, LANES
 from ecgcore.port import TYPE_CHECKING, const
 
 from .board import SimulatedBoard
+from .chip import Chip
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -81,12 +82,7 @@ class Rig:
 
     def _inject(self, fault: int, value: int) -> None:
         board = self.board
-        chip = board.chip
-        if fault == ELECTRODES_OFF:
-            chip.detach(value)
-        elif fault == SLIPPED_FRAMES:
-            chip.slipped_frames = value
-        elif fault == LATE_INTERRUPT:
+        if fault == LATE_INTERRUPT:
             board.held_us = value
         elif fault == BUSY_LOOP:
             self._busy_steps = value
@@ -94,19 +90,28 @@ class Rig:
             board.host_reads = not value
         elif fault == SLOW_CLOCK:
             board.slow_us = value
-        elif fault == BROWN_OUT:
-            chip.power_on_reset()
-        elif fault == CHIP_ABSENT:
-            chip.absent = bool(value)
-        elif fault == CHIP_ID:
-            chip.chip_id = value
-        elif fault == STUCK_REGISTER:
-            chip.stuck_register = value
-        elif fault == DEAD_CHANNELS:
-            chip.dead_channels = value
-        else:
-            assert fault == DATA_READY_CUT, "no such step"
+        elif fault == DATA_READY_CUT:
             board.data_ready_wired = not value
+        else:
+            afflict(board.chip, fault, value)
+
+
+def afflict(chip: Chip, fault: int, value: int) -> None:
+    if fault == ELECTRODES_OFF:
+        chip.detach(value)
+    elif fault == SLIPPED_FRAMES:
+        chip.slipped_frames = value
+    elif fault == BROWN_OUT:
+        chip.power_on_reset()
+    elif fault == CHIP_ABSENT:
+        chip.absent = bool(value)
+    elif fault == CHIP_ID:
+        chip.chip_id = value
+    elif fault == STUCK_REGISTER:
+        chip.stuck_register = value
+    else:
+        assert fault == DEAD_CHANNELS, "this target has no such step"
+        chip.dead_channels = value
 
 
 def serve(
