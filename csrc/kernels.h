@@ -18,6 +18,13 @@ int32_t argmax(const int32_t *values, int32_t first, int32_t count, int32_t sign
 int32_t dot_lanes(const int32_t *values, const int32_t *weights_q8);
 int32_t weighted_median(const int32_t *values, const int32_t *weights, int32_t count);
 
+/* convert.c */
+void microvolts(const int32_t *queue, int32_t slots, int32_t at, int32_t first, int32_t last,
+                int32_t frames, int32_t low, int32_t high, int32_t gain_q18, int32_t *out,
+                int32_t width);
+void resample(const int32_t *uv, int32_t rate_hz, int32_t phase, int32_t reach,
+              const int32_t *pulse_q14, int32_t frames, int32_t *out, int32_t width);
+
 /* stream.c */
 void empty_ring(uint16_t *ring, int32_t *state, int32_t width);
 int32_t condition(const int32_t *block, int32_t first, int32_t frames, uint16_t *ring, int32_t at,

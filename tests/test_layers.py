@@ -18,7 +18,7 @@ LAYERS = (
     "methods",
     "readers frames figures",
     "errors escaping reasons recording result schema __version__ _kernels",
-    "ecgboard",
+    "ecgboard ecgembed",
     "ecgcore",
 )
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}

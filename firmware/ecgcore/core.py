@@ -82,10 +82,12 @@ class Core:
         self._elapsed = 0
         self._end = MISSING
 
-    def mark(self, kind: int) -> None:
-        """A stage, or recovery, starts now. It takes effect at the nearest epoch boundary."""
+    def mark(self, kind: int, ahead: int = 0) -> None:
+        """A stage, or recovery, starts `ahead` frames from now: at the nearest epoch boundary."""
         if self._review:
-            self._review.phases.mark(kind, self._elapsed + divide(self._stream.now, EPOCH_FRAMES))
+            self._review.phases.mark(
+                kind, self._elapsed + divide(self._stream.now + ahead, EPOCH_FRAMES)
+            )
 
     def finish(self) -> None:
         """There are no more frames. `step` does the rest."""

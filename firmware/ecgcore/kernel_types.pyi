@@ -63,6 +63,34 @@ class Kernels(Protocol):
         width: int,
         /,
     ) -> int: ...
+    # kernels/convert.py
+    def microvolts(
+        self,
+        queue: Buffer,
+        slots: int,
+        at: int,
+        first: int,
+        last: int,
+        frames: int,
+        low: int,
+        high: int,
+        gain_q18: int,
+        out: Buffer,
+        width: int,
+        /,
+    ) -> None: ...
+    def resample(
+        self,
+        uv: Buffer,
+        rate_hz: int,
+        phase: int,
+        reach: int,
+        pulse_q14: Buffer,
+        frames: int,
+        out: Buffer,
+        width: int,
+        /,
+    ) -> None: ...
     # kernels/match.py
     def cut_slopes(
         self, ring: Buffer, at: int, frames: int, out: Buffer, width: int, /
