@@ -4,7 +4,7 @@ void microvolts(const int32_t *queue, int32_t slots, int32_t at, int32_t first, 
                 int32_t frames, int32_t low, int32_t high, int32_t gain_q18, int32_t *out,
                 int32_t width) {
     const int32_t whole = gain_q18 >> 18;
-    const int32_t part = gain_q18 & 0x3FFFF;
+    const int32_t fraction = gain_q18 & 0x3FFFF;
     for (int32_t frame = 0; frame < frames; frame++) {
         const int32_t slot = at + clamp(frame, first, last);
         const int32_t *counts = queue + (slot < slots ? slot : slot - slots) * width;
@@ -12,7 +12,7 @@ void microvolts(const int32_t *queue, int32_t slots, int32_t at, int32_t first, 
             const int32_t count = counts[lane];
             int32_t uv = NO_SAMPLE;
             if (count > low && count < high) {
-                const int32_t rest_q6 = (count >> 12) * part + (((count & 0xFFF) * part) >> 12);
+                const int32_t rest_q6 = (count >> 12) * fraction + (((count & 0xFFF) * fraction) >> 12);
                 uv = count * whole + round_shift(rest_q6, 6);
             }
             *out++ = uv;

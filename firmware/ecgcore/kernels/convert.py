@@ -24,7 +24,7 @@ def microvolts(
     or `high` gives NO_SAMPLE; those are within ±2^24, and ±2^21 µV. Rounds; at most 2^12 × 2^18.
     """
     whole = gain_q18 >> 18
-    part = gain_q18 & 0x3FFFF
+    fraction = gain_q18 & 0x3FFFF
     k = 0
     for frame in range(frames):
         slot = at + (first if frame < first else last if frame > last else frame)
@@ -33,7 +33,7 @@ def microvolts(
             count = queue[source + lane]
             uv = int(NO_SAMPLE)
             if count > low and count < high:
-                uv = (count >> 12) * part + (((count & 0xFFF) * part) >> 12)
+                uv = (count >> 12) * fraction + (((count & 0xFFF) * fraction) >> 12)
                 uv = count * whole + ((uv + 32) >> 6)
             out[k] = uv
             k += 1

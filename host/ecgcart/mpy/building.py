@@ -12,7 +12,7 @@ from .folding import Folder
 from .natmod import native_kernels
 from .toolchain import CHECKOUT, ONBOARD, write_files
 
-PACKAGES = ("ecgcore", "ecgboard")
+PACKAGES = ("ecgcore", "ecgboard", "ecgembed")
 CORE = "ecgcore/"
 KERNELS = "ecgcore/kernels/"
 BACKENDS = ("viper", "native", "python")
