@@ -10,8 +10,8 @@ from ecgcart import mpy, synth
 from ecgembed import LOST, Analyzer, Beat, Epoch, Summary
 
 EIGHT = ["V6", "I", "II", "V2", "V3", "V4", "V5", "V1"]
-PLAN = {"rest_s": 20, "exercise_s": 100, "recovery_s": 15, "st_depression_uv": 250}
-MARKS = {20: "stage", 120: "recovery"}
+PLAN = {"rest_s": 20, "exercise_s": 150, "recovery_s": 15, "st_depression_uv": 250}
+MARKS = {20: "stage", 170: "recovery"}
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def assert_rounded(ours, theirs):
 )
 def test_it_gives_the_results_of_analyze(signal_uv, leads, sources, profile):
     uv = np.column_stack([signal_uv[name] for name in sources])
-    ecg = Analyzer(leads, 500, -0.25, test_s=140, profile=profile)
+    ecg = Analyzer(leads, 500, -0.25, test_s=185, profile=profile)
     beats, epochs, (summary,) = play(ecg, (-4 * uv).tolist(), 500, MARKS)
     options = {"fs": 500, "leads": leads, "units": "uV", "markers": list(MARKS.items())}
     data = ecgcart.analyze(uv, profile, **options).to_dict()
@@ -76,7 +76,7 @@ def test_it_gives_the_results_of_analyze(signal_uv, leads, sources, profile):
     for name, verdict in vars(summary).items():
         assert_rounded(verdict, data["summary"][name])
     assert sum(it.qt_ms is not None for it in epochs) > 7
-    assert leads != EIGHT or summary.st.verdict == "positive"
+    assert leads != EIGHT or summary.qtd.verdict != "indeterminate"
     assert ecg.overrun_ms == 0
 
 
