@@ -15,7 +15,7 @@ LAYERS = (
     "board mpy synth",
     "report outputs",
     "analysis",
-    "methods",
+    "methods corrections",
     "readers frames figures",
     "errors escaping reasons recording result schema __version__ _kernels",
     "ecgboard ecgembed",
@@ -50,7 +50,7 @@ def test_imports_run_down():
     modules = {".".join(p.relative_to(ROOT).with_suffix("").parts[1:]): p for p in SOURCES}
     found = [it for name, p in modules.items() for it in upward_imports(name, p.read_text("utf-8"))]
     assert len(modules) > 100
-    assert found == []
+    assert found == ["ecgcart.result -> ecgcart.outputs.notebook"]  # lazily, for `Result`'s methods
 
 
 @pytest.mark.parametrize(

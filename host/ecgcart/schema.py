@@ -1,6 +1,6 @@
 """The result format, as `Result.to_dict()` returns it and result.json holds it."""
 
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 FORMAT = 1
 DISPLAY_ORDER = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
@@ -18,6 +18,7 @@ class RecordInfo(TypedDict):
 class BeatInfo(TypedDict):
     time_s: float
     label: str  # "dominant", "ectopic" or "noisy"
+    averaged: bool | None  # whether it is in its epoch's average; None from an older board
 
 
 class LeadInfo(TypedDict):
@@ -34,6 +35,8 @@ class LeadInfo(TypedDict):
     st80_uv: int | None
     st_slope_uv_s: int | None
     st_reason: str | None
+    automatic_qt_ms: NotRequired[float | None]  # these two only in a result with corrections
+    corrected: NotRequired[bool]
 
 
 class EpochInfo(TypedDict):
@@ -55,6 +58,8 @@ class EpochInfo(TypedDict):
     conduction: str | None  # "narrow", "right_block", "left_block", "wide" or "paced"
     qrs_changed: bool | None  # against rest
     leads: dict[str, LeadInfo]
+    automatic_qt_ms: NotRequired[float | None]  # as in a lead
+    corrected: NotRequired[bool]
 
 
 class LeadTrend(TypedDict):
@@ -106,6 +111,22 @@ class SummaryInfo(TypedDict):
     combined: dict[str, str]  # the two verdicts together: "both" and "either"
 
 
+class CorrectionInfo(TypedDict):
+    start_s: float
+    end_s: float
+    lead: str  # or "all"
+    field: str
+    value: float | None
+
+
+class CorrectionsInfo(TypedDict):
+    format: int  # of the corrections file
+    rows: list[CorrectionInfo]
+    moved: int  # these two count leads in epochs
+    excluded: int
+    automatic: dict[str, dict[str, Any]]  # the summary's verdicts without the corrections
+
+
 class ResultInfo(TypedDict):
     format: int
     version: str
@@ -117,3 +138,4 @@ class ResultInfo(TypedDict):
     figures: dict[str, Any]  # the stress lab's usual figures
     methods: dict[str, Any]  # one entry for each extra method asked for
     warnings: list[str]
+    corrections: NotRequired[CorrectionsInfo]

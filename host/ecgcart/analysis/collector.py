@@ -3,9 +3,10 @@
 from array import array
 from collections.abc import Iterator, Sequence
 from copy import copy, deepcopy
+from itertools import islice
 
 from ecgcore import codes
-from ecgcore.layout import EPOCH_FRAMES, EPOCH_WRAP, FS_HZ, LEADS, TREND_EPOCHS
+from ecgcore.layout import EPOCH_FRAMES, EPOCH_WRAP, FS_HZ, LEADS, MISSING, TREND_EPOCHS
 from ecgcore.numbers import clamp
 from ecgcore.records import Beat, Epoch, Listener, StStage, Summary, TrendPoint
 from ecgcore.settings import PROFILE_NAMES, Settings
@@ -43,7 +44,13 @@ class Collector(Listener):
 
     def on_beat(self, beat: Beat) -> None:
         time_s = (self._index(beat.epoch) * EPOCH_FRAMES + beat.frame) / FS_HZ
-        self.beats.append({"time_s": time_s, "label": codes.LABELS[beat.label]})
+        if beat.discarded:
+            earlier = (it for it in reversed(self.beats) if it["averaged"])
+            for it in islice(earlier, beat.discarded):
+                it["averaged"] = False
+        averaged = None if beat.averaged == MISSING else bool(beat.averaged)
+        label = codes.LABELS[beat.label]
+        self.beats.append({"time_s": time_s, "label": label, "averaged": averaged})
 
     def on_epoch(self, epoch: Epoch) -> None:
         index = self._index(epoch.number)

@@ -30,7 +30,7 @@ COLUMNS = (
     ("dispersion", "qtd_verdict"),
     ("ST", "st_verdict"),
 )
-OF_ONE_RECORDING = ("rest", "markers")
+OF_ONE_RECORDING = ("rest", "markers", "corrections")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +62,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--qrs-onset", type=float, metavar="MS", help="for the ST verdict, from a beat's time: -40")
     add("--qrs-end", type=float, metavar="MS", help="likewise: 50")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--corrections", metavar="FILE", help="apply the corrections that a report saved")
+    add("--no-corrections", action="store_true", help="ignore NAME.corrections.csv beside FILE")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -91,6 +94,7 @@ def _checked_options(args: argparse.Namespace) -> dict[str, Any]:
         "methods": methods.NAMES if "all" in names else names,
         "angina": args.angina,
         "qrs_bounds_ms": bounds_ms,
+        "corrections": False if args.no_corrections else args.corrections,
     }
 
 
@@ -100,7 +104,7 @@ def _is_folder(path: Path) -> bool:
 
 def _run_one(path: Path, args: argparse.Namespace, options: dict[str, Any]) -> int:
     if args.out:
-        inputs = [path, *(Path(options[key]) for key in OF_ONE_RECORDING if key in options)]
+        inputs = [path, *(Path(options[key]) for key in OF_ONE_RECORDING if options.get(key))]
         _spare([file for file in inputs if outputs.is_output(file.name)], args.out)
     result = analyze(path, **options)
     for warning in result.data["warnings"]:
@@ -151,7 +155,7 @@ def _tasks(args: argparse.Namespace, options: dict[str, Any]) -> list[batch.Task
     if len(found) == 1 and (only := next(iter(found))).is_dir():
         raise InputError(f"{only}: there is no recording in this folder")
     for key in OF_ONE_RECORDING:
-        if key in options:
+        if options.get(key):
             raise InputError(f"--{key} belongs to one recording, so give just that one")
     if args.out:
         _spare([path for path in found if path.name.lower() == batch.COHORT_TABLE], args.out)

@@ -3,13 +3,14 @@
 import argparse
 import sys
 from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from ecgboard import protocol as wire
 from ecgcore.layout import FS_HZ, HOP_FRAMES, LEAD_NAMES
 
-from ..analysis import analyze, make_settings
+from ..analysis import analyze, make_settings, origin
 from ..board import ports, rawfile
 from ..board.faults import BoardError, failed
 from ..board.session import Session
@@ -61,7 +62,11 @@ def run(args: argparse.Namespace) -> int:
         return failed(error)
     if not raw.frames and not session.collector.epochs:
         return failed(f"nothing was recorded: {session.failure or 'ended in the lead-in'}")
-    live_test.deliver(_result(session, raw.header, args), args, out)
+    result = _result(session, raw.header, args)
+    if raw.frames:  # corrections go to a folder of their own, since the board's result is unique
+        saved = origin.of_file(raw.header, {}, result.data["settings"])
+        result.origin = replace(saved, subfolder="corrected")
+    live_test.deliver(result, args, out)
     return 1 if session.failure else 0
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from ecgboard.protocol import LONGEST_TEST_FRAMES
 
 from .. import frames, outputs
-from ..analysis import make_settings
+from ..analysis import make_settings, origin
 from ..board.faults import BoardError, failed
 from ..board.session import Session
 from ..errors import InputError
@@ -61,7 +61,9 @@ def run(args: argparse.Namespace) -> int:
             live_test.watch(session, args)
         except BoardError as error:
             return failed(error)
-    live_test.deliver(result_of(session, recording), args, args.out)
+    result = result_of(session, recording)
+    result.origin = origin.of(args.file, recording, input_options(args), result.data["settings"])
+    live_test.deliver(result, args, args.out)
     return 1 if session.failure else 0
 
 

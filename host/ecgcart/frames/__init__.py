@@ -1,7 +1,7 @@
 """Turn a recording into what the core takes: eight int32 lanes of µV at 500 Hz."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
@@ -54,15 +54,27 @@ def plan(recording: Recording) -> LanePlan:
 
 def blocks(recording: Recording, plan: LanePlan, frames: int = BLOCK_FRAMES) -> Iterator[Block]:
     """The whole recording, `frames` at a time. What is lost, clipped or unused is NO_SAMPLE."""
-    read = partial(_lanes_uv, recording, plan)
-    total = recording.samples
-    if recording.fs_hz != FS_HZ:
-        resampler = Resampler(recording.fs_hz, FS_HZ)
-        read = partial(resampler.read, read, total)
-        total = resampler.length(total)
+    read, total = _reader(recording, plan)
     used = _used_lanes(plan)
     for start in range(0, total, frames):
         yield _quantised(read(start, min(start + frames, total)), used)
+
+
+def stretch(recording: Recording, plan: LanePlan, start: int, stop: int) -> Block:
+    """Those of the frames `start` to `stop` that the recording has, as `blocks` gives them."""
+    read, total = _reader(recording, plan)
+    if start >= min(stop, total):
+        return np.empty((0, LANES), np.int32)
+    return _quantised(read(start, min(stop, total)), _used_lanes(plan))
+
+
+def _reader(recording: Recording, plan: LanePlan) -> tuple[Callable[[int, int], Signal], int]:
+    """What reads the used lanes at the core's rate, and how many frames there are."""
+    read = partial(_lanes_uv, recording, plan)
+    if recording.fs_hz == FS_HZ:
+        return read, recording.samples
+    resampler = Resampler(recording.fs_hz, FS_HZ)
+    return partial(resampler.read, read, recording.samples), resampler.length(recording.samples)
 
 
 def _mask(lanes: dict[int, str]) -> int:

@@ -36,7 +36,7 @@ def write(result: Result, folder: Path | str, *, report: bool = False) -> None:
         if report:
             from ..report import write as write_report
 
-            write_report(result, stage / REPORT)
+            write_report(result, stage / REPORT, Path(folder))
 
 
 def is_output(name: str) -> bool:

@@ -61,8 +61,10 @@ def _of_lead(lead: LeadInfo) -> Iterator[tuple[float, int]]:
     if onset_ms is None or end_ms is None:
         return
     yield from ((onset_ms, WAVE_ONSET), (0.0, NORMAL), (end_ms, WAVE_END))
-    if lead["qt_ms"] is not None and lead["t_peak_ms"] is not None:
-        yield from ((lead["t_peak_ms"], T_PEAK), (onset_ms + lead["qt_ms"], WAVE_END))
+    if lead["qt_ms"] is not None:
+        if lead["t_peak_ms"] is not None:  # a reader may have ended T where no peak was found
+            yield lead["t_peak_ms"], T_PEAK
+        yield onset_ms + lead["qt_ms"], WAVE_END
 
 
 def _encoded(marks: Iterable[Mark], fs_hz: float) -> bytes:

@@ -8,6 +8,7 @@ from typing import Any
 from .. import figures
 from ..reasons import explain
 from ..schema import EpochInfo, ResultInfo
+from . import corrected
 
 NOTICE = "For research only: ecgcart is not a medical device."
 LABEL_CHARS = 36
@@ -24,20 +25,29 @@ ROW_KEYS = (
     *("phases_from", "exercise_s", "peak_s", "qtd_verdict", "qtd_reason", "qtd_late_ms"),
     *("st_verdict", "st_reason", "st_findings", *figures.TITLES),
     *("christov_qt_ms", "sahinoglu_qtd_ms", "cosrt_rest_mean", "warnings"),
+    *("corrected_values", "automatic_qtd_verdict", "automatic_st_verdict"),
 )
 
 Line = tuple[str, str]
 
 
 def as_text(data: ResultInfo) -> str:
+    groups = (_overview(data), _verdicts(data), _at_rest(data), _figures(data), _methods(data))
+    blocks = ["\n".join(f"  {label:{LABEL_CHARS}}{text}" for label, text in g) for g in groups]
+    return "\n\n".join([heading(data), *filter(None, blocks), NOTICE])
+
+
+def heading(data: ResultInfo) -> str:
     record = data["record"]
-    title = (
+    return (
         f"{record['name'] or 'Recording'}: {_length(record['duration_s'])} at "
         f"{record['fs_hz']:g} Hz, {data['settings']['profile']} profile"
     )
-    groups = (_overview(data), _verdicts(data), _at_rest(data), _figures(data), _methods(data))
-    blocks = ["\n".join(f"  {label:{LABEL_CHARS}}{text}" for label, text in g) for g in groups]
-    return "\n\n".join([title, *filter(None, blocks), NOTICE])
+
+
+def headlines(data: ResultInfo) -> list[Line]:
+    """The text's lines as far as the figures."""
+    return [*_overview(data), *_verdicts(data), *_at_rest(data)]
 
 
 def as_row(data: ResultInfo) -> dict[str, Any]:
@@ -62,6 +72,7 @@ def as_row(data: ResultInfo) -> dict[str, Any]:
         "sahinoglu_qtd_ms": _within(methods, "sahinoglu", "dispersion", "qt", "mean_ms"),
         "cosrt_rest_mean": _within(methods, "cosrt", "kors", "rest_mean"),
         "warnings": " | ".join(data["warnings"]),
+        **corrected.as_row(data),
     }
     return {key: row.get(key) for key in ROW_KEYS}
 
@@ -76,6 +87,8 @@ def _overview(data: ResultInfo) -> Iterator[Line]:
     if summary["exercise_s"] is not None and summary["peak_s"] is not None:
         span = f"{_length(summary['exercise_s'])} to {_length(summary['peak_s'])}"
         yield "Exercise", f"{span}, {PHASES_FROM[summary['phases_from']]}"
+    if extent := corrected.extent(data):
+        yield "Corrected by a reader", extent
 
 
 def _never_measured(data: ResultInfo) -> Iterator[str]:
@@ -95,8 +108,15 @@ def _verdicts(data: ResultInfo) -> Iterator[Line]:
         "QT dispersion",
         f"{qtd['verdict']}: {explain(qtd['reason']) if qtd['reason'] else grounds}",
     )
+    yield from _uncorrected(data, "qtd")
     grounds = f"{st['findings']} abnormal finding{'' if st['findings'] == 1 else 's'}"
     yield "ST segment", f"{st['verdict']}: {explain(st['reason']) if st['reason'] else grounds}"
+    yield from _uncorrected(data, "st")
+
+
+def _uncorrected(data: ResultInfo, key: str) -> Iterator[Line]:
+    if was := corrected.automatic(data, key):
+        yield "  automatic, before corrections", was
 
 
 def _at_rest(data: ResultInfo) -> Iterator[Line]:

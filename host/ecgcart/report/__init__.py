@@ -1,6 +1,7 @@
 """report.html: one file that works offline and leads from each number to its waveform.
 
-Python decides what is shown. The page's scripts only draw it and follow the reader's clicks.
+Python decides what is shown. The page's scripts only draw it, follow the reader's clicks, and
+keep the reader's corrections for a file.
 """
 
 import os
@@ -13,9 +14,9 @@ import jinja2
 from ecgcore.params import course
 
 from ..errors import InputError
-from ..outputs import formatting
+from ..outputs import corrected, formatting
 from ..result import Result
-from . import beats, coverage, leads, loops, overview, tables, trend
+from . import beats, coverage, doubts, leads, links, loops, overview, review, strips, tables, trend
 from .view import View
 
 __all__ = ["render", "write"]
@@ -23,14 +24,18 @@ __all__ = ["render", "write"]
 ASSETS = Path(__file__).with_name("assets")
 
 
-def write(result: Result, path: str | os.PathLike[str]) -> None:
+def write(result: Result, path: str | os.PathLike[str], folder: Path | None = None) -> None:
+    """`folder` is where the report will end up, if that is not where `path` is."""
+    page = render(result, folder or Path(path).parent)
     # A file name that was not UTF-8 leaves lone surrogates in the record's name.
-    Path(path).write_bytes(render(result).encode("utf-8", "replace"))
+    Path(path).write_bytes(page.encode("utf-8", "replace"))
 
 
-def render(result: Result) -> str:
+def render(result: Result, folder: Path | None = None) -> str:
     view = View(result)
     charts = _charts(view)
+    doubtful = doubts.ranked(view)
+    signal = strips.gather(view, doubtful)
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS),
         autoescape=True,
@@ -57,6 +62,12 @@ def render(result: Result) -> str:
         stages=tables.st_stages(view),
         charts=charts,
         beats=beats.payload(view),
+        strips=signal,
+        links=links.of(view, signal),
+        review=review.payload(view, signal.fingerprint, doubtful),
+        command=review.command(view, folder),
+        corrected=corrected,
+        corrections=review.listed(view),
         plotly=_plotly_js() if charts else "",
     )
 

@@ -87,30 +87,47 @@ def _reach_uv(waves: list[Wave]) -> list[int]:
 def _epoch(
     view: View, slot: int, average: AverageBeat | None, waves: dict[str, Wave]
 ) -> dict[str, Any]:
-    epoch = view.epochs[slot]
+    index, epoch = view.indices[slot], view.epochs[slot]
+    was = view.automatic["epochs"][index]
     leads = []
     for name in view.leads:
-        lead = epoch["leads"][name]
+        lead, automatic = epoch["leads"][name], was["leads"][name]
         made = average.constructions.get(name) if average else None
         leads.append(
             {
                 "uv": base64.b64encode(waves[name].tobytes()).decode() if name in waves else None,
-                "q": lead["qrs_onset_ms"],
-                "j": lead["qrs_end_ms"],
-                "t": lead["t_peak_ms"],
+                "q": automatic["qrs_onset_ms"],
+                "j": automatic["qrs_end_ms"],
+                "t": automatic["t_peak_ms"],
                 "tangent": made and np.round([made.vertex, made.touch, made.end], 1).tolist(),
                 "cells": _cells(lead, formatting.plain if view.has_trends else explain),
-                "trusted": lead["in_dispersion"],
-                "reason": lead["reason"] and formatting.plain(lead["reason"]),
+                "automatic_ms": automatic["qt_ms"],
+                "label": _label(automatic),
             }
         )
     return {
+        "index": index,
+        "bounds": [formatting.clock(epoch["start_s"]), formatting.clock(epoch["end_s"])],
+        "qt_ms": was["qt_ms"],
         "share": round(view.times[slot] / view.time(view.duration_s), 5),  # of the time axis
         "title": f"{formatting.span(epoch)}, {_phase(view, epoch)}",
         "facts": _facts(epoch),
-        "reason": epoch["reason"] and formatting.why(epoch["reason"]),
+        "reason": _absence(epoch, average),
         "leads": leads,
     }
+
+
+def _label(lead: LeadInfo) -> str:
+    if lead["reason"]:
+        return formatting.plain(lead["reason"])
+    qt = f"QT {formatting.number(lead['qt_ms'])}"
+    return qt if lead["in_dispersion"] else f"({qt})"
+
+
+def _absence(epoch: EpochInfo, average: AverageBeat | None) -> str | None:
+    if epoch["reason"]:
+        return formatting.why(epoch["reason"])
+    return None if average else "Its average beat was not kept."
 
 
 def _phase(view: View, epoch: EpochInfo) -> str:
@@ -121,10 +138,13 @@ def _phase(view: View, epoch: EpochInfo) -> str:
 
 
 def _facts(epoch: EpochInfo) -> str:
+    error_ms = epoch.get("qt_uncertainty_ms")
+    error = "" if error_ms is None else f" ± {math.ceil(error_ms)}"
+    edited = " after edits" if epoch.get("corrected") else ""  # "corrected" would read as QTc
     facts = {
         "{} bpm": epoch["hr_bpm"],
         "QRS {} ms": epoch["qrs_ms"],
-        "QT {} ms": epoch["qt_ms"],
+        f"QT {{}}{error} ms{edited}": epoch["qt_ms"],
         f"dispersion {{}} ms in {epoch['qtd_leads']} leads": epoch["qtd_ms"],
     }
     known = [
@@ -138,6 +158,9 @@ def _cells(lead: LeadInfo, say: Callable[[str], str]) -> list[str]:
     remarks = [say(lead["reason"])] if lead["reason"] else []
     if lead["qt_ms"] is not None and not lead["in_dispersion"]:
         remarks.append("not in dispersion")
+    if lead.get("corrected"):
+        was = formatting.number(lead["automatic_qt_ms"])
+        remarks.append(f"was {was}" if lead["reason"] else f"corrected, was {was}")
     if lead["st_reason"] and lead["st_reason"] != lead["reason"]:
         remarks.append(f"ST: {say(lead['st_reason'])}")
     error_ms = lead["qt_uncertainty_ms"]

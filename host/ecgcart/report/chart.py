@@ -13,6 +13,7 @@ GREY = "#8793a0"
 RULE = "#e3e7ec"
 BLUE = "#1565b0"
 ORANGE = "#d9770a"
+PURPLE = "#8a2fb0"
 RED = "#c22b2b"
 EXERCISE_TINT = "rgba(21,101,176,0.06)"
 

@@ -5,21 +5,23 @@ from dataclasses import dataclass
 from itertools import cycle
 
 from ..outputs import formatting
-from .chart import Chart, literal, titled
+from ..schema import LeadInfo
+from .chart import PURPLE, Chart, literal, titled
 from .view import View
 
 LEAD_PX = 15
 LETTER_PX = 7
 LONGEST_NAME = 24
-USED, UNUSED, REJECTED = "measured", "not trusted", "rejected"
+USED, UNUSED, REJECTED, CORRECTED = "measured", "not trusted", "rejected", "corrected"
 MEASURED = {
     USED: ("#a9cdee", "QT was measured, and counts towards the dispersion."),
+    CORRECTED: (PURPLE, "A reader set the QT, and it counts towards the dispersion."),
     UNUSED: ("#e4eef8", "QT was measured, but not surely enough to count towards the dispersion."),
     REJECTED: ("#c22b2b", "QT was too far from the lead's parabola, or too rare to fit one to."),
 }
 REASON_COLOURS = (
     *("#e69f00", "#4d4d4d", "#cc79a7", "#009e73", "#f0e442"),
-    *("#7b4fa3", "#8c510a", "#a6a6a6", "#003c70", "#b2df8a"),
+    *("#56b4a9", "#8c510a", "#a6a6a6", "#003c70", "#b2df8a"),
 )
 
 
@@ -80,7 +82,10 @@ def _states(view: View, name: str) -> list[str]:
     trend = view.summary["qtd"]["leads"].get(name)
     rejected = set(trend["rejected"] if trend else ())
     return [
-        lead["reason"]
-        or (REJECTED if index in rejected else USED if lead["in_dispersion"] else UNUSED)
+        lead["reason"] or (REJECTED if index in rejected else _standing(lead))
         for index, lead in zip(view.indices, view.lead(name), strict=True)
     ]
+
+
+def _standing(lead: LeadInfo) -> str:
+    return CORRECTED if lead.get("corrected") else USED if lead["in_dispersion"] else UNUSED

@@ -7,6 +7,7 @@ from .chart import (
     GREY,
     INK,
     ORANGE,
+    PURPLE,
     RED,
     Chart,
     Values,
@@ -25,7 +26,8 @@ ST_GUIDE_UV = -100  # 1 mm of depression
 
 
 def qt_chart(view: View) -> Chart:
-    values = [lead["qt_ms"] for name in view.leads for lead in view.lead(name)]
+    shown = [lead for name in view.leads for lead in view.lead(name)]
+    values = [ms for lead in shown for ms in (lead["qt_ms"], lead.get("automatic_qt_ms"))]
     figure = _chart(view)
     for panel, name in _panels(figure, view, "QT, ms", extent(values, pad=15)):
         for label, style, qt_ms in _qt_series(view, name):
@@ -55,13 +57,18 @@ def _qt_series(view: View, name: str) -> Iterator[tuple[str, dict[str, object], 
     trend = view.summary["qtd"]["leads"].get(name)
     rejected = set(trend["rejected"] if trend else ())
     blank: list[float | None] = [None] * len(view.epochs)
-    used, unused, thrown = blank.copy(), blank.copy(), blank.copy()
+    used, unused, thrown, corrected, overruled = (blank.copy() for _ in range(5))
     for slot, (index, lead) in enumerate(zip(view.indices, view.lead(name), strict=True)):
         series = thrown if index in rejected else used if lead["in_dispersion"] else unused
+        if lead.get("corrected"):
+            overruled[slot] = lead["automatic_qt_ms"]
+            series = thrown if index in rejected else corrected
         series[slot] = lead["qt_ms"]
     yield "Measured", dots(BLUE, 3.5), used
-    yield "Not trusted for dispersion", dots(GREY, 4, "circle-open"), unused
+    yield "Not trusted", dots(GREY, 4, "circle-open"), unused
     yield "Rejected", dots(RED, 6, "x"), thrown
+    yield "Overruled", dots(GREY, 2.5), overruled
+    yield "Corrected", dots(PURPLE, 4, "square"), corrected
     if trend:
         gaps = set(trend["filled"])
         filled = [ms if index in gaps else None for index, ms in enumerate(trend["qt_ms"])]

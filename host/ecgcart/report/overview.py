@@ -35,13 +35,14 @@ class Verdict:
     test: str
     verdict: str
     why: str
+    key: str  # in the summary
 
 
 def verdicts(view: View) -> list[Verdict]:
     qtd, st = view.summary["qtd"], view.summary["st"]
     return [
-        Verdict("QT dispersion", qtd["verdict"], _dispersion_grounds(view)),
-        Verdict("ST segment", st["verdict"], _st_grounds(view)),
+        Verdict("QT dispersion", qtd["verdict"], _dispersion_grounds(view), "qtd"),
+        Verdict("ST segment", st["verdict"], _st_grounds(view), "st"),
     ]
 
 

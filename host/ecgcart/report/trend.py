@@ -15,7 +15,8 @@ def chart(view: View) -> Chart:
     rate = [epoch["hr_bpm"] for epoch in view.epochs]
     classical = [epoch["qtd_ms"] for epoch in view.epochs]
     trend = view.thin(view.summary["qtd"]["trend_ms"])
-    dispersed = any(ms is not None for ms in classical + trend)
+    automatic = view.thin(view.automatic["summary"]["qtd"]["trend_ms"])
+    dispersed = any(ms is not None for ms in classical + trend + automatic)
     time_axis = titled(f"Time from the start of the recording, {view.unit}")
 
     figure = Chart(330 if dispersed else 190, hovermode="x")
@@ -29,10 +30,12 @@ def chart(view: View) -> Chart:
     figure.add(RATE, view.times, rate, "Heart rate", dotted_line(INK, 2), showlegend=False)
     _name_phases(figure, view)
     if dispersed:
-        top_ms = extent(classical + trend, POSITIVE_MS, pad=12)[1]
+        top_ms = extent(classical + trend + automatic, POSITIVE_MS, pad=12)[1]
         axis = titled("QT dispersion, ms", domain=[0, 0.66], range=[0, top_ms])
         figure.time_panel(DISPERSION, view, time_axis, axis)
         figure.add(DISPERSION, view.times, classical, "Longest − shortest QT", dots(GREY))
+        if automatic != trend:
+            figure.add(DISPERSION, view.times, automatic, "Automatic", line(BLUE, 1, "dot"))
         figure.add(DISPERSION, view.times, trend, "Trend of the widest pairs", dotted_line(BLUE))
         _draw_criterion(figure, view)
     return figure
@@ -47,7 +50,7 @@ def _draw_criterion(figure: Chart, view: View) -> None:
     figure.note(f"{POSITIVE_MS} ms", font={"color": RED}, **place)
     late = [view.time(peak_s - (peak_s - start_s) / 3), view.time(peak_s)]
     late_ms = [view.summary["qtd"]["late_ms"]] * 2
-    name = "Mean over the last third of exercise"
+    name = "Mean of the last third"
     figure.add(DISPERSION, late, late_ms, name, line(INK, 2), hoverinfo="skip", hovertemplate="")
 
 

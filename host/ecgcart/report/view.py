@@ -1,9 +1,13 @@
 """Which epochs and leads a report shows. A slot is a position among the shown epochs."""
 
+from bisect import bisect_left
+
 from ..result import Result
 from ..schema import EpochInfo, LeadInfo, Phase
+from . import moments
 
 MOST_EPOCHS = 360  # an hour; a longer recording is thinned, which bounds the report's size
+MOST_CORRECTED = 60
 FEWEST_FOR_TRENDS = 3
 HOURS_FROM_S = 7200
 # The usual print of a 12-lead ECG.
@@ -17,7 +21,10 @@ class View:
         self.summary = result.data["summary"]
         self.leads = result.data["record"]["leads"]
         self.duration_s = result.data["record"]["duration_s"]
-        self.indices = _shown_indices(result)
+        self.origin = result.origin
+        self.automatic = (result.automatic or result).data  # as it was before any corrections
+        self.moments = moments.find(result.data)
+        self.indices = sorted({*_shown_indices(result), *(it.index for it in self.moments.all())})
         self.epochs = [result.data["epochs"][index] for index in self.indices]
         self.thinned = len(self.epochs) < len(result.data["epochs"])
         self.has_trends = len(self.epochs) >= FEWEST_FOR_TRENDS
@@ -28,6 +35,10 @@ class View:
     def time(self, time_s: float) -> float:
         """In the unit of the time axes."""
         return round(time_s / self.unit_s, 4)
+
+    def slot_near(self, index: int) -> int:
+        """The slot of this epoch, or of the next one that is shown."""
+        return min(bisect_left(self.indices, index), len(self.indices) - 1)
 
     def lead(self, name: str) -> list[LeadInfo]:
         return [epoch["leads"][name] for epoch in self.epochs]
@@ -67,8 +78,8 @@ def _measured(epoch: EpochInfo) -> int:
     return sum(lead["qt_ms"] is not None for lead in epoch["leads"].values())
 
 
-def _shown_indices(result: Result) -> list[int]:
-    """An even spread, and every epoch that a verdict rests on."""
+def _shown_indices(result: Result) -> set[int]:
+    """An even spread, every epoch that a verdict rests on, and the first corrected ones."""
     summary, count = result.data["summary"], len(result.data["epochs"])
     stride = 1
     while count > stride * MOST_EPOCHS:
@@ -76,4 +87,6 @@ def _shown_indices(result: Result) -> list[int]:
     shown = set(range(0, count, stride))
     if summary["qtd"]["verdict"] != "indeterminate":
         shown |= {index for index, ms in enumerate(summary["qtd"]["trend_ms"]) if ms is not None}
-    return sorted(shown | {stage["epoch"] for stage in summary["st"]["stages"]})
+    corrected = [k for k, epoch in enumerate(result.data["epochs"]) if epoch.get("corrected")]
+    shown |= set(corrected[:MOST_CORRECTED])
+    return shown | {stage["epoch"] for stage in summary["st"]["stages"]}

@@ -2,43 +2,17 @@
 
 import json
 import re
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import ecgcart
-from ecgcart import report, synth
+from ecgcart import synth
 from ecgcart.result import Result
-from report_picture import READY, SCREEN, chromium, find_chromium
 
 PX_PER_MM = 96 / 25.4
 MARKUP = '</script><img src=x onerror=alert(1)><b>"}&amp;%{y}'
-
-
-@pytest.fixture(scope="module")
-def visit(tmp_path_factory):
-    """Opens a result's report. Leaving it fails on any console message, error or request."""
-    with chromium(find_chromium() or pytest.skip("chromium is not on PATH")) as browser:
-
-        @contextmanager
-        def visit(result):
-            path = tmp_path_factory.mktemp("report") / "report.html"
-            report.write(result, path)
-            page = browser.new_page(viewport=SCREEN)
-            page.set_default_timeout(90_000)
-            events = []
-            page.on("console", lambda message: events.append(message.text))
-            page.on("pageerror", lambda error: events.append(error.stack))
-            page.on("request", lambda request: events.append(request.url))
-            page.goto(path.as_uri())
-            page.wait_for_selector(READY)
-            yield page
-            page.close()
-            assert [event for event in events if not event.startswith("data:")] == [path.as_uri()]
-
-        yield visit
 
 
 @pytest.fixture(scope="module")
@@ -113,22 +87,55 @@ def test_the_drawn_marks_measure_the_reported_qt(page, exercise):
     assert (baseline_mm - wave[:, 1].min()) * 100 == pytest.approx(r_uv, abs=1.5)
 
 
+def test_the_strip_is_the_recording_in_every_lead(page, exercise):
+    click(page, "trend", "x2y2", 115 / 360)
+    expect(page.locator("#strip")).to_contain_text("1:50")
+    recording = exercise.origin.held
+    signal = recording.read(110 * 500, 120 * 500)
+    expect(page.locator("#strip .name")).to_have_text(list(recording.leads))
+    for trace, uv in zip(page.locator("#strip .trace").all(), signal.T, strict=True):
+        assert np.ptp(points(trace)[:, 1] - uv) <= 12  # III sums two lanes in steps of 5 µV
+    page.keyboard.press("ArrowRight")  # V3 is off from here on
+    expect(page.locator("#strip .trace").nth(8)).to_have_attribute("d", "")
+
+
+def test_an_ectopic_beat_is_a_click_away_and_is_not_averaged(visit):
+    test = synth.resting_record(20, ectopics_per_min=12, seed=1)
+    result = ecgcart.analyze(test.recording)
+    last = [beat for beat in result.data["beats"] if beat["label"] == "ectopic"][:3][-1]
+    index = int(last["time_s"] // 10)
+    with visit(result) as page:
+        page.locator("#runs a").last.click()
+        expect(page.locator("#strip")).to_be_in_viewport(ratio=0.99)
+        expect(page.locator("#strip")).to_have_attribute("data-shown", str(index))
+        averaged = page.locator("#strip .beat:not(.left-out)")
+        expect(averaged).to_have_count(result.data["epochs"][index]["beats"])
+        marks = page.locator("#strip .ectopic.left-out circle").all()
+        times_s = [10 * index + (float(it.get_attribute("cx")) - 15) / 25 for it in marks]
+        assert pytest.approx(last["time_s"]) in times_s
+
+
 def test_it_prints_on_a4_with_the_beats_to_scale(page):
-    assert printed_pages(page) in (4, 5)  # a long list of reasons pushes the loops over
+    assert printed_pages(page) in (6, 7)  # a long list of reasons pushes the loops over
     page.emulate_media(media="print")
     try:
         cell = page.locator("#twelve .target").first
         assert cell.bounding_box()["width"] / PX_PER_MM == pytest.approx(40, abs=0.1)  # 800 ms
-        assert page.evaluate("document.body.scrollWidth") <= 190 * PX_PER_MM
+        for part in page.locator("main, aside").all():
+            assert part.evaluate("it => it.scrollWidth") <= 190 * PX_PER_MM
+        expect(page.locator(".printed-strip h2")).to_contain_text(["Rest strip", "Peak strip"])
+        for strip in page.locator(".printed-strip").all():
+            trace = strip.locator(".trace").first.evaluate("it => it.getScreenCTM().a")
+            assert 500 * trace / PX_PER_MM == pytest.approx(25, abs=0.01)  # a second
     finally:
         page.emulate_media(media="null")
 
 
-def test_a_resting_report_is_one_page(visit, resting):
+def test_a_resting_report_is_one_page_and_its_strip(visit, resting):
     with visit(resting) as page:
         expect(page.locator("#lead-table tbody tr")).to_have_count(12)
-        expect(page.locator(".chart, button")).to_have_count(0)
-        assert printed_pages(page) == 1
+        expect(page.locator(".chart, [data-step]")).to_have_count(0)
+        assert printed_pages(page) == 2
 
 
 def test_a_recording_without_a_heartbeat_still_gets_a_page(visit):

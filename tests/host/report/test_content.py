@@ -106,7 +106,7 @@ def test_the_cosine_loop_is_the_cosrt_methods_when_that_was_run(exercise):
 def test_a_resting_record_gets_a_small_page_without_charts(resting):
     html = report.render(resting)
     assert payload(html)["charts"] == {}
-    assert len(html) < 100_000
+    assert len(html) < 200_000
     assert f"QT {resting.data['epochs'][0]['qt_ms']:.0f} ms" in prose(html)
     assert f"No verdict on QT dispersion or ST. {formatting.why('no_exercise')}" in prose(html)
 

@@ -38,7 +38,9 @@ def read_rows(path: Path, what: str) -> list[Row]:
     lines = text.split("\n")
     if max(map(len, lines)) > limits.LINE_CHARS:
         raise InputError(f"{path} has a line of over {limits.LINE_CHARS:,} characters")
-    separator = _separator([line for line in lines if line.strip()][:SAMPLED_LINES])
+    filled = [line for line in lines if line.strip()]
+    unremarked = [line for line in filled if not line.lstrip(' "').startswith("#")]
+    separator = _separator((unremarked or filled)[:SAMPLED_LINES])
     return [row for row in _rows(lines, separator) if any(row.cells)]
 
 

@@ -75,12 +75,15 @@ function parabola([vertexMs, vertexUv], [touchMs, touchUv]) {
   return points;
 }
 
+function levelAt(points, ms) {
+  return (points.find(([at]) => at >= ms) ?? points.at(-1))[1];
+}
+
 /** Q, J, T peak, the parabola, its tangent and T end. Gives each mark's name, ms and µV. */
 function drawMarks(pen, lead, points, reachUv) {
-  const levelAt = (ms) => (points.find(([at]) => at >= ms) ?? points.at(-1))[1];
   const marks = [["Q", lead.q], ["J", lead.j], ["T peak", lead.t]]
     .filter(([, ms]) => ms !== null)
-    .map(([name, ms]) => [name, ms, levelAt(ms)]);
+    .map(([name, ms]) => [name, ms, levelAt(points, ms)]);
   for (const [, ms, uv] of marks) pen.tick("mark", ms, uv, reachUv);
   if (lead.tangent) {
     const [vertex, touch, end] = lead.tangent;

@@ -1,14 +1,17 @@
 // Draws the payload, and follows the reader's choice of epoch (a slot) and lead.
 
-const { charts, beats, st } = JSON.parse(document.getElementById("payload").textContent);
+const { charts, beats, st, strips, review } = JSON.parse(document.getElementById("payload").textContent);
 const chosen = { slot: beats.first_slot, lead: beats.first_lead };
 const byId = (id) => document.getElementById(id);
+const chosenEpoch = () => beats.epochs[chosen.slot];
+const chosenLead = () => chosenEpoch().leads[chosen.lead];
+const edits = new Edits(review);
 
 const GUTTER_MM = 10; // holds the calibration pulse
 const LABEL_MM = 5; // above each row of beats
 const NARROWEST_MM = 120; // so that a sheet of few leads is not blown up
 const ENLARGED_START_MS = -100;
-const ENLARGED_ASPECT = 2.8; // at least this much wider than high
+const ENLARGED_ASPECT = 3; // always the same, so that the buttons below it stay in place
 const STAGE_MS = [-100, 400];
 const ST_SPAN_MS = 80;
 
@@ -21,18 +24,33 @@ function beatPoints(slot, lead, fromMs = beats.start_ms, toMs = beats.end_ms) {
   return points.filter(([ms]) => ms >= fromMs && ms <= toMs);
 }
 
-/** The chosen epoch's beat over the resting one, with its marks. */
+/** The chosen epoch's beat over the resting one, with the machine's marks and the reader's. */
 function drawBeat(pen, lead, fromMs, toMs, tickUv) {
   const points = beatPoints(chosen.slot, lead, fromMs, toMs);
+  const measured = chosenEpoch().leads[lead];
+  const field = fieldOf(lead);
+  pen.parent.classList.toggle("overruled", field !== AUTOMATIC);
+  pen.parent.classList.toggle("excluded", field === "exclude");
   if (chosen.slot !== beats.rest) pen.line("rest", beatPoints(beats.rest, lead, fromMs, toMs));
   pen.line("wave", points);
-  const measured = beats.epochs[chosen.slot].leads[lead];
-  return points.length ? drawMarks(pen, measured, points, tickUv) : [];
+  if (!points.length) return [];
+  const marks = drawMarks(pen, measured, points, tickUv);
+  const automatic = marks.filter(([name]) => !field || name !== "T end");
+  if (field !== "qt_ms" || !canCorrect(measured)) return automatic;
+  const endMs = measured.q + currentQt(chosen.slot, lead);
+  pen.tick("reader", endMs, levelAt(points, endMs), 1.3 * tickUv);
+  return [...automatic, ["T end", endMs, levelAt(points, endMs)]];
+}
+
+/** What the reader has done to a lead of the chosen epoch. */
+function fieldOf(lead) {
+  return dragged?.qtMs && lead === chosen.lead ? "qt_ms" : edits.at(chosenEpoch().index, lead).field;
 }
 
 function qtLabel(lead) {
-  const { cells, trusted, reason } = beats.epochs[chosen.slot].leads[lead];
-  return reason ?? (trusted ? `QT ${cells[0]}` : `(QT ${cells[0]})`);
+  const measured = chosenEpoch().leads[lead];
+  const words = { qt_ms: `QT ${Math.round(currentQt(chosen.slot, lead))}`, exclude: "left out", exclude_qt: "QT left out" };
+  return (canCorrect(measured) && words[fieldOf(lead)]) || measured.label;
 }
 
 function drawAllLeads() {
@@ -73,9 +91,10 @@ function drawEnlarged() {
   const lowMm = Math.ceil(Math.max(0, ...levels.map((uv) => -uv)) / UV_PER_MM) + 3;
   const spanMm = (beats.end_ms - ENLARGED_START_MS) / MS_PER_MM;
   const widthMm = Math.max(spanMm, ENLARGED_ASPECT * (highMm + lowMm));
-  const paper = sheet(byId("enlarged"), widthMm, highMm + lowMm);
-  const pen = new Pen(paper, 0, highMm, ENLARGED_START_MS, widthMm / 44);
-  const [rightMs, topUv] = [ENLARGED_START_MS + widthMm * MS_PER_MM, highMm * UV_PER_MM];
+  const baselineMm = highMm + Math.floor((widthMm / ENLARGED_ASPECT - highMm - lowMm) / 2 + 0.01);
+  const paper = sheet(byId("enlarged"), widthMm, widthMm / ENLARGED_ASPECT);
+  const pen = new Pen(paper, 0, baselineMm, ENLARGED_START_MS, widthMm / 44);
+  const [rightMs, topUv] = [ENLARGED_START_MS + widthMm * MS_PER_MM, baselineMm * UV_PER_MM];
   const textUv = pen.fontMm * UV_PER_MM;
   const [, touch, end] = beats.epochs[slot].leads[lead].tangent ?? [];
   const inverted = touch !== undefined && touch[1] < end[1];
@@ -84,7 +103,9 @@ function drawEnlarged() {
     const above = name === "T peak" ? !inverted : name === "T end" && inverted;
     pen.text("", ms, above ? uv + 90 : uv - 80 - textUv, name, "middle");
   }
-  pen.heading(rightMs - 10, topUv - 1.3 * textUv, beats.leads[lead], qtLabel(lead), "end");
+  const was = fieldOf(lead) && canCorrect(chosenLead()) ? `, was ${chosenLead().label}` : "";
+  pen.heading(rightMs - 10, topUv - 1.3 * textUv, beats.leads[lead], qtLabel(lead) + was, "end");
+  placeHandle(pen, widthMm);
 }
 
 function fillLeadTable() {
@@ -95,6 +116,10 @@ function fillLeadTable() {
     row.dataset.lead = lead;
     row.classList.toggle("chosen", lead === chosen.lead);
     for (const text of [beats.leads[lead], ...cells]) row.insertCell().textContent = text;
+    if (edits.isPending(chosenEpoch().index, lead)) {
+      row.classList.add("overruled");
+      row.lastChild.textContent = `not applied yet: ${qtLabel(lead)}`;
+    }
   });
 }
 
@@ -116,10 +141,28 @@ function addCursor(plot, [left, top, width, height]) {
   const cursor = plot.appendChild(document.createElement("div"));
   cursor.className = "cursor";
   cursor.style.cssText = `top: ${top}px; height: ${height}px; left: calc(${left}px + var(--now) * ${width}px)`;
+  cursor.style.setProperty("--now", chosenEpoch().share);
+}
+
+async function showStrip(holder, slot) {
+  if (holder.dataset.shown === String(slot)) return;
+  holder.dataset.shown = slot;
+  const strip = strips.by_slot[slot];
+  const lanes = strip && (await unpackLanes(strips, strip));
+  if (holder.dataset.shown !== String(slot)) return; // the reader has moved on
+  if (strip) drawStrip(holder, strips, strip, lanes, beats.leads);
+  else holder.textContent = "The signal of this epoch is not in the report.";
+}
+
+async function drawChosenStrip() {
+  if (!byId("strip")) return;
+  byId("strip-title").textContent = chosenEpoch().title;
+  await showStrip(byId("strip"), chosen.slot);
+  byId("strip").querySelectorAll(".row").forEach((row, lead) => row.classList.toggle("chosen", lead === chosen.lead));
 }
 
 function drawChosen() {
-  const epoch = beats.epochs[chosen.slot];
+  const epoch = chosenEpoch();
   byId("epoch-title").textContent = epoch.title;
   byId("epoch-facts").textContent = [epoch.facts, epoch.reason].filter(Boolean).join(". ");
   byId("rest-key").hidden = beats.rest === null || beats.rest === chosen.slot;
@@ -127,6 +170,9 @@ function drawChosen() {
   drawAllLeads();
   drawEnlarged();
   fillLeadTable();
+  showEditor();
+  byId("reader-key").hidden = !beats.leads.some((_, lead) => fieldOf(lead) === "qt_ms");
+  return drawChosenStrip();
 }
 
 function choose(slot = chosen.slot, lead = chosen.lead) {
@@ -147,35 +193,72 @@ function onChartClick({ points: [point] }) {
   revealBeats();
 }
 
-function onPageClick({ target }) {
-  const control = target.closest("[data-slot], [data-lead], [data-step]");
+const STRIP_ACTIONS = {
+  zoom: (button) => (button.ariaPressed = byId("strip").classList.toggle("zoomed")),
+  ectopic: () => choose(strips.ectopic.find((slot) => slot > chosen.slot) ?? strips.ectopic[0]),
+};
+
+function onPageClick(event) {
+  const control = event.target.closest("[data-slot], [data-lead], [data-step], [data-action]");
   if (!control) return;
-  const { slot, lead, step } = control.dataset;
-  choose(step ? chosen.slot + Number(step) : slot, lead);
-  if (slot && lead) revealBeats();
+  event.preventDefault();
+  const { slot, lead, step, action } = control.dataset;
+  if (action) (EDIT_ACTIONS[action] ?? STRIP_ACTIONS[action])(control);
+  else choose(step ? chosen.slot + Number(step) : slot, lead);
+  if (control.hash === "#signal") byId("signal").scrollIntoView();
+  else if (slot && lead) revealBeats();
 }
 
 function onKey(event) {
+  if (event.altKey || event.target.matches("input")) return;
   const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (step && !event.altKey && !event.metaKey) choose(chosen.slot + step);
+  if (onEditKey(event)) event.preventDefault();
+  else if (step && !event.metaKey) {
+    event.preventDefault();
+    choose(chosen.slot + step);
+  }
 }
 
-async function drawChart([id, chart]) {
+async function drawChart(id, chart) {
   const config = { displayModeBar: false, doubleClick: false };
   const plot = await Plotly.newPlot(id, chart.data, chart.layout, config);
   for (const box of chart.cursors) addCursor(plot, box);
   plot.on("plotly_click", onChartClick);
 }
 
+/** Lets the browser show what is drawn so far. A hidden tab has no frames, hence the timer. */
+function painted() {
+  return new Promise((resume) => {
+    requestAnimationFrame(() => setTimeout(resume));
+    setTimeout(resume, 100);
+  });
+}
+
+/** Plotly takes longer to start than all the rest, so it waits until the beats are on screen. */
+async function drawCharts() {
+  if (!byId("plotly")) return;
+  await painted();
+  document.body.appendChild(document.createElement("script")).textContent = byId("plotly").textContent;
+  for (const { id } of document.querySelectorAll(".chart")) {
+    await drawChart(id, charts[id]);
+    await painted();
+  }
+}
+
 async function start() {
   const name = CSS.escape(byId("record-name").textContent.slice(0, 60));
   document.documentElement.style.setProperty("--record", `"${name}"`); // for each printed page
+  for (const [id, { layout }] of Object.entries(charts)) byId(id).style.height = `${layout.height}px`;
   if (beats.epochs.length) {
-    await Promise.all(Object.entries(charts).map(drawChart));
-    drawChosen();
-    document.querySelectorAll(".stage-beat").forEach(drawStageBeat);
+    startEditor();
     document.addEventListener("click", onPageClick);
     document.addEventListener("keydown", onKey);
+    await drawChosen();
+    await drawCharts();
+    document.querySelectorAll(".stage-beat").forEach(drawStageBeat);
+    for (const page of document.querySelectorAll(".printed-strip")) {
+      await showStrip(page.querySelector("div"), page.dataset.strip);
+    }
   }
   document.body.dataset.ready = "true";
 }
