@@ -40,6 +40,7 @@ class Bench:
     ):
         for step in before:
             run(step)
+        self.run = run
         self.recording = recording
         plan = frames.plan(recording)
         self.patient = Patient(recording, plan)

@@ -44,12 +44,13 @@ class Bare:
     reset_by_watchdog = False
     chip_select = chip_reset = on_data_ready = sleep_us = protect = lambda *_: None
     readinto = write = write_readinto = lock_heap = lambda *_: None
-    ticks_us = lambda _: 0
+    ticks_us = free_bytes = lambda _: 0
     unlock_heap = lambda _: gc.collect()
 
 board = Bare()
 board.spi = board
 app = hardware.App(board, hardware.kernels)
+app._sampler.restart = lambda: 0
 for profile in (0, 1, 0):
     app.test.configure(profile, 0xFF, 0xFF, -40, 40)
     if app.test.start(1, 0, 1):

@@ -41,19 +41,19 @@ _WCT2 = const(0x19)
 _ADS1298 = const(0x92)
 _ADS1298R = const(0xD2)
 _CHANNELS = const(8)
+_HIGH_RESOLUTION_500_SPS = const(0x86)  # in CONFIG1
 _TEST_SQUARE_2_HZ = const(0x11)  # in CONFIG2: internal, ±1 mV, fCLK / 2^20
 _GAIN_6_ELECTRODE = const(0x00)  # in CHnSET
 _GAIN_6_TEST = const(0x05)
 _ALL_POSITIVE = const(0xFF)  # in LOFF_SENSP
 _RIGHT_ARM = const(0x02)  # in LOFF_SENSN and RLD_SENSN: IN2N
+_LEFT_LIMBS = const(0x06)  # in RLD_SENSP: LA and LL
 
 # GPIO keeps its pins as inputs, since a board may tie them to either rail.
 _SETUP = (
     (_CONFIG3, 0xCC),  # the 2.4 V reference, and the right-leg drive around mid-supply
-    (_CONFIG1, 0x86),  # high resolution, 500 SPS
+    (_CONFIG1, _HIGH_RESOLUTION_500_SPS),
     (_LOFF, 0x03),  # DC lead-off: 6 nA, thresholds at 95% and 5%
-    (_RLD_SENSP, 0x06),  # the drive senses LA, LL and RA
-    (_RLD_SENSN, _RIGHT_ARM),
     (_CONFIG4, 0x02),  # the lead-off comparators
     (_WCT1, 0x0B),  # Wilson's terminal from RA (2N),
     (_WCT2, 0xD4),  # LA (2P) and LL (3P)
@@ -62,6 +62,7 @@ _SETUP = (
 _POWER_UP_US = const(1_000_000)  # 2^18 tCLK, and VCAP1's rise, which has been seen to take 0.5 s
 _REFERENCE_US = const(150_000)
 _RESET_US = const(10)  # 18 tCLK, of at most 514 ns
+_FRAME_US = const(200)  # in which a read that the DMA has under way ends
 _DECODE_US = const(3)  # 4 tCLK
 
 
@@ -98,7 +99,9 @@ class Ads1298:
         """Connect every channel to its electrodes, with lead-off sensing, or to the test signal."""
         source = _GAIN_6_ELECTRODE if to_electrodes else _GAIN_6_TEST
         held = (
-            self._set(_CONFIG2, 0 if to_electrodes else _TEST_SQUARE_2_HZ)
+            self._set(_RLD_SENSP, _LEFT_LIMBS)
+            and self._set(_RLD_SENSN, _RIGHT_ARM)
+            and self._set(_CONFIG2, 0 if to_electrodes else _TEST_SQUARE_2_HZ)
             and self._set(_LOFF_SENSP, _ALL_POSITIVE if to_electrodes else 0)
             and self._set(_LOFF_SENSN, _RIGHT_ARM if to_electrodes else 0)
         )
@@ -113,9 +116,23 @@ class Ads1298:
         self._board.chip_select(0)
 
     def stop(self) -> None:
+        self._board.sleep_us(_FRAME_US)
         self._deselect()
         self._command(_SDATAC)
         self._command(_STOP)
+
+    def is_set_up(self) -> bool:
+        """False if the chip has been reset since, as by a dip in its supply."""
+        return self._access(_RREG | _CONFIG1, 0) == _HIGH_RESOLUTION_500_SPS
+
+    def drive_from_limbs(self, sensed: bool) -> None:
+        """Between two frames. Without the limbs, the right-leg drive holds RL at mid-supply."""
+        self._deselect()
+        self._command(_SDATAC)
+        self._access(_WREG | _RLD_SENSP, _LEFT_LIMBS if sensed else 0)
+        self._access(_WREG | _RLD_SENSN, _RIGHT_ARM if sensed else 0)
+        self._command(_RDATAC)
+        self._board.chip_select(0)
 
     def _set(self, address: int, value: int) -> bool:
         """Write a register, and read it back."""

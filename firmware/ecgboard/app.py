@@ -11,7 +11,7 @@ from . import protocol as wire
 from . import ring
 from .board import TICKS_MASK
 from .exercise_test import ExerciseTest
-from .fields import STATUS_FIELDS
+from .fields import STATUS_ADDED, STATUS_FIELDS
 from .receiver import Receiver
 from .reporter import Reporter
 from .sampler import Sampler
@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
     from .board import Board
 
-_REST_MS = const(10)
+_FRAME_MS = const(1000 // FS_HZ)
+_LONGEST_REST_MS = const(55)  # which is how long a command may wait
 _STATUS_US = const(500_000)
 _SILENT_US = const(1_000_000)  # without a conversion
 _RETRY_US = const(2_000_000)  # between tries at a chip that has failed
@@ -53,26 +54,33 @@ class App:
 
     def turn(self) -> int:
         """Run the loop once. Return how many ms the caller may sleep before the next turn."""
-        board = self._board
-        status = self.status
+        board, status, sender = self._board, self.status, self._sender
         phase = status.phase
         began_us = board.ticks_us()
         board.feed_watchdog()
         busy = self.test.advance()
-        self._watch_chip()
+        self._watch_chip(began_us)
         busy |= self._listen()
-        self._reporter.send_wave_part()
+        if self._reporter.wave is not None:
+            busy |= self._reporter.send_wave_part()
         if status.phase == wire.FINISHING and self._may_conclude():
             self.test.conclude()
             busy = True
         if status.phase != phase or self._since(self._reported_us) >= _STATUS_US:
             self._report()
-        pumped = self._sender.pump(board)
-        if pumped or not self._sender.queued:
+        if not sender.queued:
             self._pumped_us = began_us
-        if phase != wire.IDLE:
-            status.longest_turn_us = max(status.longest_turn_us, self._since(began_us))
-        return 0 if busy or pumped else 1 if self._sender.queued else _REST_MS
+        elif sender.pump(board):
+            self._pumped_us = began_us
+            busy |= sender.queued > 0 or self._reporter.wave is not None
+        turn_us = (board.ticks_us() - began_us) & TICKS_MASK
+        if turn_us > status.longest_turn_us and phase != wire.IDLE:
+            status.longest_turn_us = turn_us
+        if busy:
+            return 0
+        if sender.queued:
+            return 1
+        return min((HOP_FRAMES - self._sampler.filled) * _FRAME_MS + 1, _LONGEST_REST_MS)
 
     def close(self) -> None:
         self._sampler.stop()
@@ -85,7 +93,7 @@ class App:
         self.status.fault_detail = self._sampler.fault_detail
         self._heard_us = self._board.ticks_us()
 
-    def _watch_chip(self) -> None:
+    def _watch_chip(self, now_us: int) -> None:
         """A chip that falls silent ends the test, with a verdict on what there is."""
         status = self.status
         conversion = self._sampler.state[ring.NUMBER]
@@ -94,7 +102,7 @@ class App:
                 self._start_chip()
         elif conversion != self._conversion:
             self._conversion = conversion
-            self._heard_us = self._board.ticks_us()
+            self._heard_us = now_us
         elif self._since(self._heard_us) >= _SILENT_US:
             status.fault = wire.CHIP_SILENT
             self.test.stop()
@@ -111,7 +119,7 @@ class App:
         status.dropped_messages = self._sender.dropped
         status.bad_commands = self._receiver.rejected
         status.period_ns = self._sampler.period_ns()
-        self._reporter.record(wire.STATUS, status, STATUS_FIELDS)
+        self._reporter.record(wire.STATUS, status, STATUS_FIELDS, STATUS_ADDED)
         self._reported_us = self._board.ticks_us()
 
     def _listen(self) -> bool:
@@ -176,5 +184,6 @@ class App:
         if self.status.fault:
             return wire.REFUSED
         outcome = self.test.start(test, lead_in_frames, limit_frames)
+        self._heard_us = self._board.ticks_us()
         self._report()
         return outcome

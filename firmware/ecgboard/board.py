@@ -12,16 +12,16 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Protocol
 
+    from .sampler import Sampler
+
     class Spi(Protocol):
         def readinto(self, __buffer: bytearray) -> object: ...
         def write(self, __buffer: bytearray) -> object: ...
         def write_readinto(self, __sent: bytearray, __received: bytearray) -> object: ...
 
     class Port(Protocol):
-        def writable(self) -> bool:
-            """Whether `write` would take a packet without waiting."""
-
-        def write(self, packet: bytearray) -> None: ...
+        def send(self, queue: bytearray, first: int, size: int) -> int:
+            """Write as many of these whole packets as go without waiting. Return their size."""
 
     class Board(Port, Protocol):
         @property
@@ -35,7 +35,9 @@ if TYPE_CHECKING:
         @property
         def reset_by_watchdog(self) -> bool: ...
 
-        def on_data_ready(self, handler: Callable[[object], None]) -> None: ...
+        def on_data_ready(self, sampler: "Sampler") -> None:
+            """From now on, each fall of DRDY has the effect of `sampler.interrupt`."""
+
         def sleep_us(self, duration_us: int) -> None: ...
         def feed_watchdog(self) -> None: ...
 
@@ -49,3 +51,4 @@ if TYPE_CHECKING:
             """Allow allocation, and collect the garbage."""
 
         def lock_heap(self) -> None: ...
+        def free_bytes(self) -> int: ...

@@ -63,17 +63,23 @@ class ExerciseTest:
         try:
             loader.use_profile(self._settings.profile)
             self._core = core = Core(self._kernels, self._settings, self._reporter)
+            status.free_bytes = self._board.free_bytes()
             self._board.protect(True)
         except MemoryError:
             status.fault = wire.NO_MEMORY
             return wire.REFUSED
         finally:
             self._board.lock_heap()
-        self._sampler.skip()
+        status.fault = self._sampler.restart()
+        if status.fault:
+            status.fault_detail = self._sampler.fault_detail
+            self._close()
+            return wire.REFUSED
         if lead_in_frames:
             core.learn()
         status.phase = wire.LEARNING if lead_in_frames else wire.RUNNING
         status.test = test
+        status.profile = self._settings.profile
         status.frames = -lead_in_frames
         self._limit_frames = limit_frames
         self._recovering = False

@@ -43,6 +43,7 @@ STATUS_FIELDS = (
     "beat_frames",
     "beat_centre",
 )
+STATUS_ADDED = ("profile", "free_bytes")
 BEAT_FIELDS = ("epoch", "frame", "label", "rr_frames", "averaged", "discarded")
 EPOCH_FIELDS = (
     "number",

@@ -1,4 +1,4 @@
-"""A real board. No other module touches `machine`, the clock or the serial port."""
+"""A real board. Only this module and `pico` touch `machine`, the clock or the serial port."""
 
 import gc
 import select
@@ -13,11 +13,18 @@ from ecgcore.port import TYPE_CHECKING, const
 
 from .ads1298 import SPI_HZ, SPI_PHASE, SPI_POLARITY
 from .app import App
+from .board import PACKET_BYTES
 from .pinmaps import PinMap
+
+_RP2 = sys.platform == "rp2"
+if _RP2:
+    from . import pico
 
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
+
+    from .sampler import Sampler
 
 _WATCHDOG_MS = const(5000)
 _CTRL_C = const(3)
@@ -35,13 +42,19 @@ class Hardware:
         self.reset_by_watchdog = machine.reset_cause() == machine.WDT_RESET
         self._data_ready = pin(pins.data_ready, pin.IN, pin.PULL_UP)
         self._watchdog: machine.WDT | None = None
+        self._bus = pins.spi
+        self._reader: pico.DmaReader | None = None
+        self._bus_watch = pico.new_bus_watch() if _RP2 else None
         self._byte = bytearray(1)
         self._input = _poller(sys.stdin, select.POLLIN)
-        self._output = _poller(sys.stdout, select.POLLOUT)
+        self._poll_output = _poller(sys.stdout, select.POLLOUT).ipoll
         self._read = sys.stdin.buffer.readinto
-        self._write = sys.stdout.buffer.write
+        self._write: Callable[[bytearray, int, int], object] = sys.stdout.buffer.write
 
-    def on_data_ready(self, handler: "Callable[[object], None]") -> None:
+    def on_data_ready(self, sampler: "Sampler") -> None:
+        if _RP2 and sys.implementation._machine.endswith("RP2040"):
+            self._reader = pico.DmaReader(self._bus, sampler)
+        handler = (self._reader or sampler).interrupt
         self._data_ready.irq(handler, machine.Pin.IRQ_FALLING, hard=True)
 
     def sleep_us(self, duration_us: int) -> None:
@@ -60,13 +73,19 @@ class Hardware:
             return self._byte[0]
         return -1
 
-    def writable(self) -> bool:
-        for _ in self._output.ipoll(0):
-            return True
-        return False
-
-    def write(self, packet: bytearray) -> None:
-        self._write(packet)
+    def send(self, queue: bytearray, first: int, size: int) -> int:
+        """While the bus is suspended, TinyUSB's poll says yes and its write never returns."""
+        poll, write = self._poll_output, self._write
+        ticks_us, watch = self.ticks_us, self._bus_watch
+        for at in range(first, first + size, PACKET_BYTES):
+            room = False
+            for _ in poll(0):
+                room = True
+            # In this order: a bus that is awake now was awake when it was polled.
+            if (watch is not None and not pico.bus_awake(watch, ticks_us())) or not room:
+                return at - first
+            write(queue, at, PACKET_BYTES)
+        return size
 
     def protect(self, testing: bool) -> None:
         micropython.kbd_intr(-1 if testing else _CTRL_C)
@@ -80,9 +99,15 @@ class Hardware:
     def lock_heap(self) -> None:
         micropython.heap_lock()
 
+    def free_bytes(self) -> int:
+        gc.collect()
+        return gc.mem_free()
+
     def release(self) -> bool:
         """Leave the board fit for the REPL. False if a watchdog that cannot be stopped runs on."""
         self._data_ready.irq(None)
+        if self._reader is not None:
+            self._reader.close()
         micropython.kbd_intr(_CTRL_C)
         if self._watchdog is None:
             return True

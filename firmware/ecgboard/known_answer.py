@@ -61,11 +61,9 @@ class KnownAnswer:
         self._flush()
         return self.crc
 
-    def writable(self) -> bool:
-        return True
-
-    def write(self, packet: bytearray) -> None:
-        self.crc = crc32(packet, self.crc)
+    def send(self, queue: bytearray, first: int, size: int) -> int:
+        self.crc = crc32(memoryview(queue)[first : first + size], self.crc)
+        return size
 
     def _play(self, hops: int) -> None:
         for hop in range(hops):
@@ -93,5 +91,5 @@ class KnownAnswer:
             frame[at + 1] = code >> 8 & 0xFF
             frame[at + 2] = code & 0xFF
         count = cadence.conversions(self._cadence, self._frames * 2000)
-        ring.put(self._slots, frame, self._state, count)
+        ring.put(self._slots, ring.claim(self._slots, self._state, count), frame)
         self._frames += 1

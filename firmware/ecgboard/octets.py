@@ -46,41 +46,35 @@ def seal(body: ptr8, size: int, table: ptr32) -> int:
 
 
 @micropython.viper
-def enqueue(queue: ptr8, head: int, body: ptr8, size: int, room: int) -> int:
+def enqueue(body: ptr8, size: int, queue: ptr8, head: int, room: int) -> int:
     """Escape a message into the queue, between flags. Return its length, or 0 if over `room`."""
-    first = head
-    last = head + room - 3  # an escaped byte and the closing flag still fit after this
-    if head >= last:
+    room -= size + 2  # what is left is for escapes
+    if room < 0:
         return 0
+    first = head
     queue[head & _QUEUE_MASK] = int(FLAG)
-    head += 1
     at = 0
     while at < size:
-        if head > last:
-            return 0
         byte = body[at]
+        at += 1
+        head += 1
         if byte == int(FLAG) or byte == int(ESCAPE):
+            room -= 1
+            if room < 0:
+                return 0
             queue[head & _QUEUE_MASK] = int(ESCAPE)
             head += 1
             byte ^= int(ESCAPED)
         queue[head & _QUEUE_MASK] = byte
-        head += 1
-        at += 1
-    queue[head & _QUEUE_MASK] = int(FLAG)
-    return head + 1 - first
+    queue[(head + 1) & _QUEUE_MASK] = int(FLAG)
+    return head + 2 - first
 
 
 @micropython.viper
-def dequeue(packet: ptr8, queue: ptr8, tail: int, size: int) -> None:
-    """Fill the packet with up to `size` bytes of the queue, and then with flags."""
-    if size > int(PACKET_BYTES):
-        size = int(PACKET_BYTES)
-    at = 0
-    while at < size:
-        packet[at] = queue[(tail + at) & _QUEUE_MASK]
-        at += 1
-    while at < int(PACKET_BYTES):
-        packet[at] = int(FLAG)
+def pad(queue: ptr8, at: int) -> None:
+    """Fill the rest of a packet with flags."""
+    while at & (int(PACKET_BYTES) - 1):
+        queue[at] = int(FLAG)
         at += 1
 
 

@@ -66,9 +66,11 @@ class Reporter(Listener):
         sender.words(summary.pairs)
         sender.send()
 
-    def record(self, kind: int, record: object, names: "tuple[str, ...]") -> None:
+    def record(
+        self, kind: int, record: object, names: "tuple[str, ...]", added: "tuple[str, ...]" = ()
+    ) -> None:
         self._sender.begin(kind)
-        self._sender.fields(record, names)
+        self._sender.fields(record, names, added)
         self._sender.send()
 
     def event(self, kind: int, first: int, second: int, third: int) -> None:
@@ -89,10 +91,11 @@ class Reporter(Listener):
         sender.end_section()
         sender.send(True)
 
-    def send_wave_part(self) -> None:
+    def send_wave_part(self) -> bool:
+        """True if there was a part, and room for it."""
         sender = self._sender
         if self.wave is None or not sender.has_room():
-            return
+            return False
         first = self._wave_frame
         count = min(wire.WAVE_PART_FRAMES, BEAT_FRAMES - first)
         sender.begin(wire.WAVE)
@@ -105,6 +108,7 @@ class Reporter(Listener):
         self._wave_frame += count
         if self._wave_frame == BEAT_FRAMES:
             self.wave = None
+        return True
 
     def after_hop(self) -> None:
         self._wave_hops = min(self._wave_hops + 1, _WAVE_HOPS)

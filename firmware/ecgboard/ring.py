@@ -25,22 +25,41 @@ _TAIL = const(3)
 EXPECTED = const(4)  # the number of the next frame to go out
 LOST = const(5)  # frames that went out as a gap, whatever the cause
 BAD = const(6)  # those among them with a wrong status nibble
-ELECTRODES_OFF = const(7)  # in any frame since it was cleared: RA, LA, LL, V1...V6
+ELECTRODES_OFF = const(7)  # in any frame since it was cleared: RA, LA, LL, V1...V6, RL
 LANES_OFF = const(8)  # the lanes that this left without a signal
-SENSING = const(9)  # 0 while lead-off sensing is disconnected, when its bits mean nothing
-STATE_WORDS = const(10)
+SENSING = const(9)  # how far the lead-off bits can be believed; see below
+LIMB_OFF = const(10)  # 1 if a frame has flagged a limb since it was cleared
+# And this the loop sets, and the interrupt sets back to STREAMING:
+MODE = const(11)
+STATE_WORDS = const(12)
+
+# MODE: what the interrupt does.
+STOPPED = const(0)
+STREAMING = const(1)
+OPENING = const(2)  # after the frame it takes the limbs out of the right-leg drive,
+CLOSING = const(3)  # or puts them back
+
+# SENSING. A loose limb that is in the drive pushes the whole body to a rail, where no lead has a
+# signal and good electrodes are flagged too.
+UNSENSED = const(0)
+DRIVEN = const(1)  # the limbs are in the drive, so a flag on one of them says nothing of which
+SETTLING = const(2)  # they are being taken out
+UNDRIVEN = const(3)  # they are out, and every flag is true
 
 _COUNT_MASK = const((1 << 29) - 1)
 _ALL_LANES = const(0xFF)
 _LIMB_LANES = const(0x03)
 _CHEST_LANES = const(0xFC)
+_FLAGS = const(0xFF020)  # in the status word: LOFF_STATP, and IN2N of LOFF_STATN
+_LIMB_FLAGS = const(0x06020)
+_RIGHT_LEG = const(1 << 9)  # in ELECTRODES_OFF
 _FULL_SCALE = const(0x7FFFFF)
 _UV_Q16 = const(3125)  # one count: 2.4 V / 6 / 2^23
 
 
 @micropython.viper
-def put(slots: ptr8, frame: ptr8, state: ptr32, conversions: int) -> None:
-    """Store a frame, given the result of `cadence.conversions` for it."""
+def claim(slots: ptr8, state: ptr32, conversions: int) -> int:
+    """Number a slot, given the result of `cadence.conversions`. Return where its frame goes."""
     number = (state[NUMBER] + conversions) & 0xFFFF
     state[NUMBER] = number
     head = state[_HEAD]
@@ -49,7 +68,15 @@ def put(slots: ptr8, frame: ptr8, state: ptr32, conversions: int) -> None:
         state[OVERRUNS] = (state[OVERRUNS] + 1) & _COUNT_MASK
     elif held == 0 or conversions < int(TORN):
         head = (head + 1) & (_SLOTS - 1)
+    state[_HEAD] = head
     at = ((head - 1) & (_SLOTS - 1)) * _SLOT_BYTES
+    slots[at + int(FRAME_BYTES)] = number & 0xFF
+    slots[at + int(FRAME_BYTES) + 1] = number >> 8
+    return at
+
+
+@micropython.viper
+def put(slots: ptr8, at: int, frame: ptr8) -> None:
     k = 0
     while k < int(FRAME_BYTES):
         slots[at] = frame[k]
@@ -57,9 +84,31 @@ def put(slots: ptr8, frame: ptr8, state: ptr32, conversions: int) -> None:
         slots[at + 2] = frame[k + 2]
         at += 3
         k += 3
-    slots[at] = number & 0xFF
-    slots[at + 1] = number >> 8
-    state[_HEAD] = head
+
+
+@micropython.viper
+def _loose_lanes(state: ptr32, status: int, channels: ptr8) -> int:
+    """Note the electrodes that a status word flags. Return the lanes that have no signal.
+
+    Without RL nothing takes up the sensing currents, and all eight positive inputs are flagged.
+    """
+    if status & _LIMB_FLAGS:
+        state[LIMB_OFF] = 1
+    if state[SENSING] == SETTLING or (state[SENSING] == DRIVEN and state[LIMB_OFF]):
+        return _ALL_LANES
+    lanes = 0
+    for lane in range(int(LANES)):
+        lanes |= (status >> (12 + channels[lane]) & 1) << lane
+    electrodes = lanes << 1 | status >> 5 & 1
+    if electrodes == _ALL_LANES << 1:
+        electrodes = _RIGHT_LEG
+    elif electrodes & 1:
+        lanes = _ALL_LANES
+    elif lanes & _LIMB_LANES:
+        lanes |= _CHEST_LANES
+    state[ELECTRODES_OFF] = state[ELECTRODES_OFF] | electrodes
+    state[LANES_OFF] = state[LANES_OFF] | lanes
+    return lanes
 
 
 @micropython.viper
@@ -81,26 +130,21 @@ def take(slots: ptr8, state: ptr32, block: ptr32, filled: int, channels: ptr8) -
             state[LOST] = (state[LOST] + 1) & _COUNT_MASK
             if present:
                 state[BAD] = (state[BAD] + 1) & _COUNT_MASK
-        elif status & 0xFF020 and state[SENSING]:  # LOFF_STATP, and IN2N of LOFF_STATN
-            for lane in range(int(LANES)):
-                blank |= (status >> (12 + channels[lane]) & 1) << lane
-            right_arm = status >> 5 & 1
-            state[ELECTRODES_OFF] = state[ELECTRODES_OFF] | blank << 1 | right_arm
-            if right_arm:
-                blank = _ALL_LANES
-            elif blank & _LIMB_LANES:
-                blank |= _CHEST_LANES
-            state[LANES_OFF] = state[LANES_OFF] | blank
+        elif state[SENSING] and (status & _FLAGS or state[SENSING] == SETTLING):
+            blank = int(_loose_lanes(state, status, channels))
 
-        for lane in range(int(LANES)):
-            k = at + 3 + 3 * channels[lane]
-            high = ((slots[k] ^ 0x80) - 0x80) << 8 | slots[k + 1]
-            low = slots[k + 2]
-            code = high << 8 | low
-            sample = (high * _UV_Q16 + (low * _UV_Q16 >> 8) + 128) >> 8
-            if blank >> lane & 1 or code >= _FULL_SCALE or code < -_FULL_SCALE:
-                sample = int(NO_SAMPLE)
-            block[filled * int(LANES) + lane] = sample
+        out = filled * int(LANES)
+        lane = 0
+        while lane < int(LANES):
+            k = at + 3 * channels[lane]
+            high = ((slots[k + 3] ^ 0x80) - 0x80) << 8 | slots[k + 4]
+            low = slots[k + 5]
+            block[out + lane] = (high * _UV_Q16 + (low * _UV_Q16 >> 8) + 128) >> 8
+            if blank or (high - 0x7FFF) & 0xFFFE == 0:  # near either rail
+                code = high << 8 | low
+                if blank >> lane & 1 or code >= _FULL_SCALE or code < -_FULL_SCALE:
+                    block[out + lane] = int(NO_SAMPLE)
+            lane += 1
         filled += 1
         if present:
             state[_TAIL] = (state[_TAIL] + 1) & (_SLOTS - 1)

@@ -6,9 +6,10 @@ from ecgcore.port import TYPE_CHECKING, const, micropython
 
 from . import ring
 from .ads1298 import CHANNEL_OF_LANE, FRAME_BYTES, Ads1298
-from .cadence import PERIOD_Q4, conversions, new_state, restart
+from .cadence import PERIOD_Q4, conversions, new_state
+from .cadence import restart as restart_cadence
 from .protocol import CHIP_SILENT, FRAMES_GARBLED, SELF_TEST_FAILED
-from .ring import put, take
+from .ring import claim, put, take
 
 if TYPE_CHECKING:
     from ecgcore.port import Kernels
@@ -22,6 +23,8 @@ _TEST_NAPS = const(50)
 _TEST_SWING_UV = const(2000)
 _TEST_TOLERANCE_UV = const(200)  # the datasheet gives the signal ±2%
 _TEST_MOST_LOST = const(30)
+_SETTLING_FRAMES = const(25)  # for the body to come back from the rail, once the drive is opened
+_STEADY_HOPS = const(10)  # with every limb on, before they go back into the drive
 
 
 class Sampler:
@@ -34,19 +37,20 @@ class Sampler:
         self.fault_detail = 0
         self._board = board
         self._chip = Ads1298(board)
-        self._slots = bytearray(ring.RING_BYTES)
-        self._cadence = new_state()
+        self.slots = bytearray(ring.RING_BYTES)
+        self.cadence = new_state()
         self._frame = bytearray(FRAME_BYTES)
         self._lowest = [0] * LANES
         self._highest = [0] * LANES
-        self._streaming = False
+        self._opened = 0  # the conversion at which the drive was to be opened
+        self._steady_hops = 0
         self._ticks_us = board.ticks_us
         self._read = board.spi.readinto
-        board.on_data_ready(self._interrupt)
+        board.on_data_ready(self)
 
     def start(self) -> int:
         """Return a fault, or 0 when frames are flowing from the electrodes. It takes 0.8 s."""
-        self._streaming = False
+        self.state[ring.MODE] = ring.STOPPED
         fault = self._chip.set_up() or self._stream(False)
         if fault == 0:
             fault = self._self_test()
@@ -58,33 +62,58 @@ class Sampler:
         return fault
 
     def stop(self) -> None:
-        self._streaming = False
+        self.state[ring.MODE] = ring.STOPPED
         self._chip.stop()
 
     def fill(self) -> bool:
         """True when the block holds a whole hop."""
-        self.filled = take(self._slots, self.state, self.block, self.filled, CHANNEL_OF_LANE)
+        self.filled = take(self.slots, self.state, self.block, self.filled, CHANNEL_OF_LANE)
         return self.filled == HOP_FRAMES
 
     def clear_block(self) -> None:
-        self.filled = self.state[ring.ELECTRODES_OFF] = self.state[ring.LANES_OFF] = 0
+        state = self.state
+        if state[ring.LIMB_OFF] or state[ring.SENSING] > ring.DRIVEN:
+            self._mind_drive()
+        self.filled = state[ring.ELECTRODES_OFF] = state[ring.LANES_OFF] = state[ring.LIMB_OFF] = 0
 
-    def skip(self) -> int:
+    def restart(self) -> int:
         """Drop what has come so far, and begin with a new conversion. Return a fault, or 0."""
         self.stop()
-        fault = self._stream(True)
+        fault = self._stream(True) if self._chip.is_set_up() else CHIP_SILENT
         self.fault_detail = self._chip.fault_detail if fault else 0
         return fault
 
     def period_ns(self) -> int:
-        return self._cadence[PERIOD_Q4] * 125 // 2
+        return self.cadence[PERIOD_Q4] * 125 // 2
 
     @micropython.viper
-    def _interrupt(self, _pin: object) -> None:
-        if self._streaming:
-            now_us = self._ticks_us()
+    def interrupt(self, _pin: object) -> None:
+        """For the fall of DRDY."""
+        mode = int(self.state[ring.MODE])
+        if mode != ring.STOPPED:
+            count = conversions(self.cadence, self._ticks_us())
             self._read(self._frame)
-            put(self._slots, self._frame, self.state, conversions(self._cadence, now_us))
+            put(self.slots, claim(self.slots, self.state, count), self._frame)
+            if mode != ring.STREAMING:
+                self._chip.drive_from_limbs(mode == ring.CLOSING)
+                self.state[ring.MODE] = ring.STREAMING
+
+    def _mind_drive(self) -> None:
+        """The limbs leave the right-leg drive while any of them is loose."""
+        state = self.state
+        if state[ring.MODE] != ring.STREAMING:
+            return
+        if state[ring.SENSING] == ring.DRIVEN:
+            state[ring.SENSING], state[ring.MODE] = ring.SETTLING, ring.OPENING
+            self._opened = state[ring.NUMBER]
+            self._steady_hops = 0
+        elif state[ring.SENSING] == ring.SETTLING:
+            if _SETTLING_FRAMES <= (state[ring.EXPECTED] - self._opened) & 0xFFFF < 0x8000:
+                state[ring.SENSING] = ring.UNDRIVEN
+        else:
+            self._steady_hops = 0 if state[ring.LIMB_OFF] else self._steady_hops + 1
+            if self._steady_hops == _STEADY_HOPS:
+                state[ring.SENSING], state[ring.MODE] = ring.DRIVEN, ring.CLOSING
 
     def _stream(self, from_electrodes: bool) -> int:
         fault = self._chip.connect(from_electrodes)
@@ -92,11 +121,11 @@ class Sampler:
             for index in range(ring.STATE_WORDS):
                 self.state[index] = 0
             self.state[ring.EXPECTED] = 1
-            self.state[ring.SENSING] = int(from_electrodes)
+            self.state[ring.SENSING] = ring.DRIVEN if from_electrodes else ring.UNSENSED
             self.filled = 0
-            restart(self._cadence)
+            restart_cadence(self.cadence)
             self._chip.start()
-            self._streaming = True
+            self.state[ring.MODE] = ring.STREAMING
         return fault
 
     def _self_test(self) -> int:

@@ -5,7 +5,7 @@ from ecgcore.port import TYPE_CHECKING, const
 
 from .board import PACKET_BYTES
 from .fields import NEAREST_REASONS, REASON_FIELDS
-from .octets import CRC_TABLE, QUEUE_BYTES, dequeue, enqueue, put_word, seal
+from .octets import CRC_TABLE, QUEUE_BYTES, enqueue, pad, put_word, seal
 from .protocol import CRC_BYTES, HEADER_BYTES, MOST_COUNTED, VERSION
 
 if TYPE_CHECKING:
@@ -27,8 +27,7 @@ class Sender:
         self._section = 0
         self._sequence = 0
         self._queue = bytearray(QUEUE_BYTES)
-        self._tail = 0
-        self._packet = bytearray(PACKET_BYTES)
+        self._tail = 0  # always at the start of a packet
 
     def begin(self, kind: int) -> None:
         body = self.body
@@ -72,7 +71,7 @@ class Sender:
         size = self._section
         seal(self.body, size, CRC_TABLE)
         room = QUEUE_BYTES - self.queued - (_RESERVED_BYTES if is_signal else 0)
-        length = enqueue(self._queue, self._tail + self.queued, self.body, size + CRC_BYTES, room)
+        length = enqueue(self.body, size + CRC_BYTES, self._queue, self._tail + self.queued, room)
         self.queued += length
         if length == 0:
             self.dropped = min(self.dropped + 1, MOST_COUNTED)
@@ -83,13 +82,11 @@ class Sender:
 
     def pump(self, port: "Port") -> bool:
         """Hand the port what it takes without waiting. True if it took any."""
-        most = min(self.queued, _BYTES_A_TURN)
-        sent = 0
-        while sent < most and port.writable():
-            dequeue(self._packet, self._queue, self._tail + sent, most - sent)
-            port.write(self._packet)
-            sent += PACKET_BYTES
-        sent = min(sent, most)
-        self._tail = (self._tail + sent) % QUEUE_BYTES
-        self.queued -= sent
+        queued, tail = self.queued, self._tail
+        size = min(queued, _BYTES_A_TURN, QUEUE_BYTES - tail)
+        if size % PACKET_BYTES:  # the next message overwrites this, if the port does not take it
+            pad(self._queue, tail + size)
+        sent = port.send(self._queue, tail, size + -size % PACKET_BYTES) if size else 0
+        self._tail = (tail + sent) % QUEUE_BYTES
+        self.queued = max(queued - sent, 0)
         return sent > 0

@@ -1,6 +1,6 @@
 """The board's state and health, as its STATUS message gives them. docs/link.md has the fields."""
 
-from ecgcore.layout import BEAT_CENTRE, BEAT_FRAMES
+from ecgcore.layout import BEAT_CENTRE, BEAT_FRAMES, MISSING
 
 from .protocol import IDLE
 
@@ -24,3 +24,5 @@ class Status:
         self.reset_by_watchdog = 0
         self.beat_frames = BEAT_FRAMES
         self.beat_centre = BEAT_CENTRE
+        self.profile = MISSING  # of the latest test
+        self.free_bytes = MISSING  # of the heap, when that test began

@@ -3,13 +3,13 @@
 import random
 from array import array
 
-import numpy as np
 import pytest
 
 from benches import bench, played, resting
 from ecgboard import cadence, ring
 from ecgboard.ads1298 import CHANNEL_OF_LANE
 from ecgboard.board import TICKS_MASK
+from ecgcart.board.faults import BoardError
 from ecgcart.board.live import ELECTRODES
 from ecgcart.simulator.model import rig
 from ecgcart.simulator.targets import Step
@@ -21,7 +21,7 @@ def unpacked(codes):
     state[ring.EXPECTED] = 1
     frame = b"\xc0\0\0" + b"".join(code.to_bytes(3, "big", signed=True) for code in codes)
     for _ in range(2):
-        ring.put(slots, frame, state, 1)
+        ring.put(slots, ring.claim(slots, state, 1), frame)
     block = array("i", [0] * 8)
     assert ring.take(slots, state, block, 0, CHANNEL_OF_LANE) == 1
     return [block[list(CHANNEL_OF_LANE).index(channel)] for channel in range(8)]
@@ -97,6 +97,7 @@ def test_lost_frames_are_counted_gaps_and_time_stays_true(step, lost, counter):
         ("RA", []),
         ("LA", ["II"]),
         ("LL", ["I"]),
+        ("RL", []),
         *((name, [it for it in LEAD_NAMES[:8] if it != name]) for name in ("V1", "V2", "V6")),
     ],
 )
@@ -108,10 +109,51 @@ def test_a_loose_electrode_silences_the_leads_that_need_it(electrode, spared):
         assert session.electrodes_off == (electrode,)
         assert [LEAD_NAMES[k] for k in range(8) if not session.lanes_off >> k & 1] == spared
         gaps = it.finish().gaps()
-    assert [LEAD_NAMES[k] for k in np.flatnonzero(~gaps.any(axis=0))] == spared
-    assert set(gaps.sum(axis=0)) <= {0, 1000}
+    # A loose limb takes every lead, until the board has taken it out of the right-leg drive.
+    settling = 0 if electrode.startswith("V") else 150
+    assert list(gaps.sum(axis=0)) == [settling if it in spared else 1000 for it in LEAD_NAMES[:8]]
     assert session.electrodes_off == ()
     assert session.warnings() == [f"electrodes were off for some of the test: {electrode}"]
+
+
+def test_the_limbs_leave_the_drive_while_one_is_loose_and_then_return():
+    def loose(*names):
+        return Step(rig.ELECTRODES_OFF, sum(1 << ELECTRODES.index(name) for name in names))
+
+    faults = [
+        (1, loose("LL", "V3")),
+        (2, loose()),
+        (2.5, loose("LA")),
+        (3, loose()),
+        (5, loose("RA")),
+    ]
+    with bench(resting(6), faults=faults) as it:
+        it.board.most_steps = 1
+        registers = it.run.__self__._rig.board.chip.registers
+        it.start()
+        seen = [
+            (it.until(time_s).session.electrodes_off, registers[0x0D:0x0F].hex())
+            for time_s in (0.8, 1.8, 2.8, 3.8, 4.8, 5.8)
+        ]
+        it.finish().gaps()
+    closed, opened = "0602", "0000"
+    assert seen == [
+        ((), closed),
+        (("LL", "V3"), opened),
+        (("LA",), opened),
+        ((), opened),
+        ((), closed),
+        (("RA",), opened),
+    ]
+    assert it.session.warnings() == ["electrodes were off for some of the test: RA, LA, LL, V3"]
+
+
+def test_no_test_starts_on_a_chip_that_has_just_lost_its_registers():
+    with bench() as it:
+        it.session.greet()
+        it.board.inject(Step(rig.BROWN_OUT))
+        with pytest.raises(BoardError, match="sends no samples"):
+            it.session.start(0, 1000, raw=False)
 
 
 def test_a_chip_that_falls_silent_ends_the_test_with_a_verdict():

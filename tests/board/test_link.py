@@ -31,10 +31,10 @@ messages = st.builds(
 class Port:
     def __init__(self):
         self.data = bytearray()
-        self.write = self.data.extend
 
-    def writable(self):
-        return True
+    def send(self, queue, first, size):
+        self.data += queue[first : first + size]
+        return size
 
 
 def drained(sender):
@@ -104,10 +104,10 @@ def test_a_word_from_the_host_never_becomes_a_big_integer(word):
 
 
 @seeded
-@given(st.lists(st.lists(small, max_size=12), max_size=5), st.integers(0, octets.QUEUE_BYTES - 1))
-def test_the_host_reads_what_the_board_writes(lists, tail):
+@given(st.lists(st.lists(small, max_size=12), max_size=5), st.integers(-3, 3))
+def test_the_host_reads_what_the_board_writes(lists, packet):
     sender = Sender()
-    sender._tail = tail
+    sender._tail = 64 * packet % octets.QUEUE_BYTES
     for words in lists:
         sender.begin(wire.BEAT)
         sender.words(words)
@@ -138,7 +138,7 @@ def test_a_full_queue_drops_signal_first_and_only_whole_messages():
         (records.TrendPoint(), fields.TREND_FIELDS, ["qt_q4", "fit_q4"]),
         (records.StStage(), fields.ST_STAGE_FIELDS, []),
         (records.Summary(), fields.SUMMARY_FIELDS + fields.SUMMARY_ADDED, ["pairs"]),
-        (Status(), fields.STATUS_FIELDS, []),
+        (Status(), fields.STATUS_FIELDS + fields.STATUS_ADDED, []),
     ],
 )
 def test_every_field_is_on_the_link_in_the_order_of_the_specification(record, names, apart):

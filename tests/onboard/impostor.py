@@ -46,7 +46,7 @@ def wire(chip_select, reset, data_ready, bus, routes):
         def irq(self, handler, trigger=None, hard=False):
             assert (self.name, self.mode) == (data_ready, Pin.IN)
             assert handler is None or (hard and trigger == Pin.IRQ_FALLING)
-            board.on_data_ready(handler)
+            board.handler = handler
 
     def spi(number, baudrate, polarity, phase, **pins):
         assert (number, baudrate, polarity, phase) == (bus, 2_000_000, 0, 1)

@@ -66,5 +66,10 @@ if __name__ == "__main__":
     sys.modules["machine"] = SimpleNamespace(Pin=Pin, SPI=spi, reset_cause=nothing, WDT_RESET=3)
     calls = ("alloc_emergency_exception_buf", "heap_lock", "heap_unlock", "kbd_intr")
     sys.modules["micropython"] = SimpleNamespace(**dict.fromkeys(calls, nothing))
+    port = sys.stdout.buffer
+    sys.stdout = SimpleNamespace(
+        buffer=SimpleNamespace(write=lambda data, first, size: port.write(data[first:][:size])),
+        flush=port.flush,
+    )
     runpy.run_path(sys.argv[1], run_name="__main__")
     print(json.dumps(used), file=sys.stderr)

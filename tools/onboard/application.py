@@ -28,9 +28,9 @@ class MeteredRig(Rig):
 
     def run(self, app: "App") -> None:
         if self._sampler is None:
-            self._sampler, self._handler = app._sampler, self.board._handler
+            self._sampler, self._handler = app._sampler, self.board.handler
             self._sampler._read = len  # a built-in, as SPI.readinto is; `_interrupt` reads
-            self.board.on_data_ready(self._metered)
+            self.board.handler = self._metered
         rest_ms = 0
         while rest_ms == 0:
             testing = app.status.phase

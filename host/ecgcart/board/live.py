@@ -8,7 +8,7 @@ from ..frames import Block
 from ..recording import Marker
 
 Phase = Literal["waiting", "learning", "running", "finishing", "done"]
-ELECTRODES = ("RA", "LA", "LL", "V1", "V2", "V3", "V4", "V5", "V6")  # by bit, on the link
+ELECTRODES = ("RA", "LA", "LL", "V1", "V2", "V3", "V4", "V5", "V6", "RL")  # by bit
 
 
 class Live(Protocol):

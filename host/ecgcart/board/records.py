@@ -34,7 +34,7 @@ _CODES: dict[str, tuple[Sequence[object], int]] = {
 
 
 def status(message: Message) -> Status:
-    return _filled(Status(), fields.STATUS_FIELDS, message.words())
+    return _filled(Status(), fields.STATUS_FIELDS + fields.STATUS_ADDED, message.words())
 
 
 def frames(message: Message) -> tuple[int, Block]:

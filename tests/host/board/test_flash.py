@@ -128,7 +128,8 @@ def test_the_known_answer_holds_a_measured_beat():
     """Or it would prove little of the core."""
     sent, epochs = bytearray(), []
     test, listener = KnownAnswer(backends.load(backends.default())), Listener()
-    test.write, listener.on_epoch = sent.extend, epochs.append
+    test.send = lambda queue, first, size: sent.extend(queue[first : first + size]) or size
+    listener.on_epoch = epochs.append
     test.run()
     rebuilder = Rebuilder(listener)
     for message in Decoder().feed(bytes(sent)):

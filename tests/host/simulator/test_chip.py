@@ -113,6 +113,24 @@ def test_a_frame_has_the_evaluation_boards_order_and_the_datasheets_scale():
     assert codes == [-0x800000, 20972, -41943, 83886, 104858, 125829, 0x7FFFFF, 62915]
 
 
+@pytest.mark.parametrize(
+    ("loose", "in_drive", "out_of_it"),
+    [
+        (0b100, (0x04, 0x02), (0x04, 0)),  # LL, and with it RA
+        (0b010, (0x02, 0x02), (0x02, 0)),  # LA
+        (0b001, (0xFF, 0x02), (0x00, 0x02)),  # RA
+        (1 << 9, (0xFF, 0), (0xFF, 0)),  # RL
+    ],
+)
+def test_a_loose_limb_in_the_drive_flags_good_electrodes(loose, in_drive, out_of_it):
+    for drive, flags in ((b"\x06\x02", in_drive), (b"\x00\x00", out_of_it)):
+        chip = configured()
+        send(chip, b"\x4d\x01" + drive)
+        chip.detach(loose)
+        status = int(frame_of(chip, [0] * 8)[0], 16)
+        assert (status >> 12 & 0xFF, status >> 4 & 0x02) == flags
+
+
 def test_the_signal_follows_gain_input_and_power_down():
     chip = configured()
     send(chip, b"\x46\x02\x60\x01\x80")

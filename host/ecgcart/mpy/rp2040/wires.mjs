@@ -85,7 +85,7 @@ export class Wires {
     const nowNs = this.#pico.nowNs;
     if (!this.dataReady.rawInputValue) this.dataReady.setInputValue(true);
     if (this.#byte || !this.#forecast.streaming) return this.#ask("byte", this.#byte, this.#bus());
-    if (!this.#read || nowNs - this.#clockedNs > READ_GAP_NS) {
+    if (!this.reading || this.#read[2] === this.#frame.length) {
       this.log.push((this.#read = [nowNs, "read", 0, this.#bus()]));
       this.#shifted = 0;
     }

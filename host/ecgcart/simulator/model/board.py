@@ -5,14 +5,17 @@ import sys
 from array import array
 
 from ecgboard.ads1298 import SPI_HZ, SPI_PHASE, SPI_POLARITY
-from ecgboard.board import TICKS_MASK
+from ecgboard.board import PACKET_BYTES, TICKS_MASK
 from ecgcore.layout import LANES
-from ecgcore.port import TYPE_CHECKING, Buffer, const
+from ecgcore.port import TYPE_CHECKING, Buffer, const, micropython
+from ecgcore.port import Buffer as ptr8
 
 from .chip import Chip
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    from ecgboard.sampler import Sampler
 
 _READ_US = const(150)  # the handler's time with a frame
 _NOMINAL_US = const(2000)
@@ -25,6 +28,12 @@ _HEAP = __import__("micropython") if sys.implementation.name == "micropython" el
 def _later(ticks_us: int, duration_us: int) -> int:
     """The plain sum could pass 2^30, and so allocate."""
     return (ticks_us - TICKS_MASK - 1 + duration_us) & TICKS_MASK
+
+
+@micropython.viper
+def _cut(packet: ptr8, queue: ptr8, first: int) -> None:
+    for at in range(int(PACKET_BYTES)):
+        packet[at] = queue[first + at]
 
 
 class SimulatedBoard:
@@ -42,7 +51,8 @@ class SimulatedBoard:
         self.slow_us = 0  # added to the chip's period
 
         self._write = write
-        self._handler: Callable[[object], None] | None = None
+        self._packet = bytearray(PACKET_BYTES)
+        self.handler: Callable[[object], None] | None = None
         self._now_us = self._conversion_us = TICKS_MASK - _FIRST_WRAP_US
         self._unfed_us = 0
         self._quiet = array("i", bytes(4 * LANES))
@@ -68,15 +78,17 @@ class SimulatedBoard:
     def ticks_us(self) -> int:
         return self._now_us
 
-    def on_data_ready(self, handler: "Callable[[object], None] | None") -> None:
-        self._handler = handler
+    def on_data_ready(self, sampler: "Sampler") -> None:
+        self.handler = sampler.interrupt
 
     def sleep_us(self, duration_us: int) -> None:
         if self.chip.converting and duration_us >= _NOMINAL_US:
             for _ in range(duration_us // (self.chip.period_us() + self.slow_us)):
                 self.play(self._quiet, 1)
         else:
-            self._conversion_us = self._now_us = _later(self._now_us, duration_us)
+            self._now_us = _later(self._now_us, duration_us)
+            if not self.chip.converting:
+                self._conversion_us = self._now_us
             self._elapse(duration_us)
 
     def feed_watchdog(self) -> None:
@@ -88,12 +100,13 @@ class SimulatedBoard:
         self._taken += 1
         return self._received[self._taken - 1]
 
-    def writable(self) -> bool:
-        return self.host_reads
-
-    def write(self, packet: bytearray) -> None:
-        assert self.host_reads, "a write would wait for the host"
-        self._write(packet)
+    def send(self, queue: bytearray, first: int, size: int) -> int:
+        if not self.host_reads:
+            return 0
+        for packet in range(size // PACKET_BYTES):
+            _cut(self._packet, queue, first + packet * PACKET_BYTES)
+            self._write(self._packet)
+        return size
 
     def protect(self, testing: bool) -> None:
         self.tests += testing
@@ -107,16 +120,19 @@ class SimulatedBoard:
         if _HEAP:
             _HEAP.heap_lock()
 
+    def free_bytes(self) -> int:
+        return 0  # the same on every target
+
     def _elapse(self, duration_us: int) -> None:
         self.chip.elapse(duration_us)
         self._unfed_us += duration_us if self.tests else 0
         assert self._unfed_us < _WATCHDOG_US, "the watchdog would have reset the board"
 
     def _interrupt(self, period_us: int) -> None:
-        if self._handler is None or not self.data_ready_wired:
+        if self.handler is None or not self.data_ready_wired:
             return
         if self.held_us == 0:
-            self._handler(None)
+            self.handler(None)
         elif self.held_us >= period_us:
             self.held_us -= period_us
         else:
@@ -124,4 +140,4 @@ class SimulatedBoard:
             self.held_us = max(self.held_us + _READ_US - period_us, 0)
             if self.held_us:  # the next conversion lands in the middle of this read
                 self.chip.tear()
-            self._handler(None)
+            self.handler(None)

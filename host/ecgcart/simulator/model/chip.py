@@ -28,6 +28,8 @@ _CONFIG2 = const(0x02)
 _CONFIG3 = const(0x03)
 _LOFF = const(0x04)
 _CH1SET = const(0x05)
+_RLD_SENSP = const(0x0D)
+_RLD_SENSN = const(0x0E)
 _LOFF_SENSP = const(0x0F)
 _LOFF_SENSN = const(0x10)
 _LOFF_STATP = const(0x12)
@@ -45,6 +47,7 @@ _RESERVED[_CONFIG4] = (0x11, 0)
 _GAINS = (6, 1, 2, 3, 4, 8, 12)
 _LANE_OF_CHANNEL = (7, 0, 1, 3, 4, 5, 6, 2)  # V6, I, II, V2, V3, V4, V5, V1
 _RA, _LA, _LL = 1, 2, 4  # in `electrodes_off`; V1...V6 follow
+_RL = const(1 << 9)
 _LIMB_OF_INPUT = (0, 0, _LA, _RA, _LL, _RA, 0, 0)  # 1P, 1N, 2P...
 _FLOATING_UV = const(300_000)  # short of the rail, so that only the status word gives it away
 
@@ -266,13 +269,16 @@ class Chip:
             _require(byte == 0, "DIN must be low while data is read")
             return self.chip_id if address == _ID else self.registers[address]
         _require(address not in (_ID, _LOFF_STATP, _LOFF_STATN), "the register is read-only")
-        _require(not self.converting, "registers are written only while conversions are stopped")
+        steering = address in (_RLD_SENSP, _RLD_SENSN)  # these only throw analog switches
+        _require(steering or not self.converting, "conversions must be stopped for this register")
         self._check(address, byte)
         if address == _CONFIG3 and not self.registers[_CONFIG3] & 0x80:
             self._reference_us = 0
         if address != self.stuck_register:
             # Some parts keep CONFIG2's bit 6 set, and RLD_STAT is the chip's to set.
             self.registers[address] = byte | (address == _CONFIG2) << 6 | (address == _CONFIG3)
+        if self.converting:
+            self._route()
         return 0
 
     def _check(self, address: int, value: int) -> None:
@@ -300,11 +306,12 @@ class Chip:
     def _route(self) -> None:
         """Work out what each channel sees, and the status word."""
         registers = self.registers
-        positive = 0
+        body = self._body()
+        positive = 0xFF if body > 0 else 0
         for channel in range(_CHANNELS):
-            self._route_channel(channel, registers[_CH1SET + channel])
+            self._route_channel(channel, registers[_CH1SET + channel], body)
             positive |= (self.electrodes_off >> (_LANE_OF_CHANNEL[channel] + 1) & 1) << channel
-        negative = 0x06 if self.electrodes_off & _RA else 0
+        negative = 0x06 if self.electrodes_off & _RA or body < 0 else 0
         if not (registers[_CONFIG4] & 2 and registers[_LOFF] & 3 == 3):
             positive = negative = 0
         positive = (positive | ~registers[_LOFF_SENSP]) & 0xFF  # an unsensed bit means nothing
@@ -313,14 +320,28 @@ class Chip:
         self._frame[1] = (positive << 4 | negative >> 4) & 0xFF
         self._frame[2] = (negative << 4 | registers[_GPIO] >> 4) & 0xFF
 
-    def _route_channel(self, channel: int, setting: int) -> None:
+    def _body(self) -> int:
+        """Where the body floats: 0 at mid-supply, 1 at the upper rail and -1 at the lower.
+
+        Sensing pulls a loose positive input up and a loose RA down. If the right-leg drive senses
+        that input, it pushes the body the other way. Without RL, the eight currents that go in
+        outweigh the one that comes out.
+        """
+        registers, loose = self.registers, self.electrodes_off
+        if loose & _RL or not registers[_CONFIG3] & 4:
+            return 1
+        if loose & _RA and registers[_RLD_SENSN] & 6:
+            return 1
+        return -1 if loose & registers[_RLD_SENSP] & (_LA | _LL) else 0  # IN2P and IN3P
+
+    def _route_channel(self, channel: int, setting: int, body: int) -> None:
         lane = _LANE_OF_CHANNEL[channel]
         source = setting & 7
         added_uv = 0
         if source == 0:
             chest = lane >= 2
             _require(not chest or self._wilson() == _RA | _LA | _LL, "WCT must average the limbs")
-            if self.electrodes_off & (2 << lane | (_RA | _LA | _LL if chest else _RA)):
+            if body or self.electrodes_off & (2 << lane | (_RA | _LA | _LL if chest else _RA)):
                 added_uv = _FLOATING_UV
         elif source == 5 and self.registers[_CONFIG2] & 0x10:
             added_uv = 2000 if self.registers[_CONFIG2] & 4 else 1000

@@ -76,7 +76,7 @@ class Rig:
             pass
 
     def _boot(self) -> None:
-        self.board.on_data_ready(None)
+        self.board.handler = None
         self.app = App(self.board, self._kernels)
         self.board.lock_heap()
 
