@@ -5,7 +5,6 @@ keep the reader's corrections for a file.
 """
 
 import os
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ import jinja2
 
 from ecgcore.params import course
 
-from ..errors import InputError
 from ..outputs import corrected, formatting
 from ..result import Result
 from . import beats, coverage, doubts, leads, links, loops, overview, review, strips, tables, trend
@@ -68,7 +66,6 @@ def render(result: Result, folder: Path | None = None) -> str:
         command=review.command(view, folder),
         corrected=corrected,
         corrections=review.listed(view),
-        plotly=_plotly_js() if charts else "",
     )
 
 
@@ -86,12 +83,4 @@ def _charts(view: View) -> dict[str, Any]:
         "cosine-rr": loops.cosine_rr,
     }
     made = {name: make(view) for name, make in makers.items()}
-    return {name: chart.to_dict() for name, chart in made.items() if chart.traces}
-
-
-def _plotly_js() -> str:
-    """The bundle that the plotly package ships, found without the cost of importing it."""
-    spec = find_spec("plotly")
-    if spec is None or spec.origin is None:
-        raise InputError("the report needs the plotly package: install it, or pass --no-report")
-    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
+    return {name: chart.to_dict() for name, chart in made.items() if not chart.is_empty()}

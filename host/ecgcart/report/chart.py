@@ -1,143 +1,139 @@
-"""A Plotly figure as plain data, and the parts that the report's charts share."""
+"""A chart as plain data, laid out in pixels, for chart.js to draw.
 
-import html
+Plotly would do this too, but it adds 5 MB to the page, and three seconds to opening it.
+"""
+
+import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+from ..outputs import formatting
 from .view import View
 
 WIDTH_PX = 716  # the printable width of A4, so that screen and paper show the same drawing
+LEFT_PX, RIGHT_PX, BOTTOM_PX = 52, 8, 38
+X_TICK_PX, Y_TICK_PX = 40, 20  # the least room for a tick's label
 
 INK = "#1c2530"
 GREY = "#8793a0"
-RULE = "#e3e7ec"
 BLUE = "#1565b0"
 ORANGE = "#d9770a"
 PURPLE = "#8a2fb0"
 RED = "#c22b2b"
-EXERCISE_TINT = "rgba(21,101,176,0.06)"
 
 Values = Sequence[float | None]
-Spec = dict[str, Any]
+Range = tuple[float, float]
 
 
-class Chart:
-    """Panels count from 1. Each point carries its slot, so that a click can choose its epoch."""
+@dataclass(frozen=True)
+class Style:
+    colour: str
+    line_px: float = 0
+    dot_px: float = 0
+    symbol: str = "circle"  # or "ring", "cross", "square" or "diamond"
+    dashed: bool = False
+    bridged: bool = False  # the line passes over missing values
 
-    def __init__(self, height_px: int, width_px: int = WIDTH_PX, **layout: Any) -> None:
-        self.traces: list[Spec] = []
-        self.time_panels: list[int] = []
-        self.layout: Spec = {
-            "width": width_px,
-            "height": height_px,
-            "margin": {"l": 52, "r": 8, "t": 24, "b": 38, "autoexpand": False},
-            "font": {"family": "system-ui, sans-serif", "size": 11, "color": INK},
-            "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container"}
-            | {"yanchor": "top", "itemclick": False, "itemdoubleclick": False},
-            "showlegend": True,
-            "hovermode": "closest",
-            "hoverdistance": -1,
-            "dragmode": False,
-            "shapes": [],
-            "annotations": [],
-            **layout,
-        }
 
-    def panel(self, panel: int, x: Spec, y: Spec) -> None:
-        common = {"fixedrange": True, "zeroline": False, "gridcolor": RULE, "linecolor": GREY}
-        self.layout[_axis("xaxis", panel)] = common | {"anchor": _axis("y", panel)} | x
-        self.layout[_axis("yaxis", panel)] = common | {"anchor": _axis("x", panel)} | y
+@dataclass
+class Axis:
+    title: str = ""
+    range: Range | None = None  # else that of the panel's values
+    share: Range = (0, 1)  # of the chart: from the left, or from the top
+    labelled: bool = True
+    names: Sequence[str] = ()  # at 0, 1, ..., in place of numbers
 
-    def time_panel(self, panel: int, view: View, x: Spec, y: Spec) -> None:
-        """A panel over the whole recording, with exercise tinted and its stages ruled."""
-        self.panel(panel, {"range": [0, view.time(view.duration_s)], "showgrid": False} | x, y)
-        self.time_panels.append(panel)
-        start_s, peak_s = view.summary["exercise_s"], view.summary["peak_s"]
-        if start_s is not None and peak_s is not None:
-            self.band(panel, view.time(start_s), view.time(peak_s), EXERCISE_TINT)
-            for edge in map(view.time, [*view.summary["stages_s"], peak_s]):
-                self.band(panel, edge, edge, RULE, line={"color": "#c4ccd5", "width": 1})
 
-    def add(self, panel: int, x: Values, y: Values, name: str, style: Spec, **extra: Any) -> None:
-        """A series, unless it is empty. A name enters the legend once."""
+@dataclass
+class Panel:
+    """Point k of a series belongs to slot k, so that a click can choose its epoch."""
+
+    x: Axis
+    y: Axis
+    title: str = ""
+    lead: int | None = None  # which a click chooses too
+    timed: bool = False  # x is the recording's time
+    digits: int = 0  # of a value under the pointer
+    series: list[dict[str, Any]] = field(default_factory=list)
+    exercise: list[float] = field(default_factory=list)  # x at each stage's start, and at the peak
+    levels: list[dict[str, Any]] = field(default_factory=list)
+    captions: list[tuple[float, str]] = field(default_factory=list)  # above it, at these x
+    cells: dict[str, Any] | None = None  # of a map
+
+    def add(self, x: Values, y: Values, name: str, style: Style, *, means: bool = False) -> None:
+        """A series, unless it is empty. With `means`, its points are not those of single epochs."""
         if any(a is not None and b is not None for a, b in zip(x, y, strict=True)):
-            named = any(trace["name"] == name for trace in self.traces)
-            place = {"xaxis": _axis("x", panel), "yaxis": _axis("y", panel)}
-            self.traces.append(
-                {"x": x, "y": y, "name": name, "showlegend": not named, **place}
-                | {"customdata": list(range(len(x))), "hovertemplate": "%{y:.0f}"}
-                | style
-                | extra
-            )
+            self.series.append({"x": x, "y": y, "name": name, "means": means, **vars(style)})
 
-    def band(self, panel: int, x0: float, x1: float, colour: str, **extra: Any) -> None:
-        place = {"xref": _axis("x", panel), "yref": f"{_axis('y', panel)} domain"}
-        self.layout["shapes"].append(
-            {"type": "rect", "x0": x0, "x1": x1, "y0": 0, "y1": 1, **place, "layer": "below"}
-            | {"fillcolor": colour, "line": {"width": 0}, **extra}
-        )
-
-    def level(self, panel: int, y: float, colour: str, dash: str = "dash") -> None:
-        place = {"xref": f"{_axis('x', panel)} domain", "yref": _axis("y", panel)}
-        self.layout["shapes"].append(
-            {"type": "line", "x0": 0, "x1": 1, "y0": y, "y1": y, **place, "layer": "below"}
-            | {"line": {"color": colour, "width": 1, "dash": dash}}
-        )
-
-    def note(self, text: str, **place: Any) -> None:
-        self.layout["annotations"].append({"text": literal(text), "showarrow": False, **place})
-
-    def caption(self, panel: int, text: str, **place: Any) -> None:
-        """Placed in shares of the panel."""
-        refs = {"xref": f"{_axis('x', panel)} domain", "yref": f"{_axis('y', panel)} domain"}
-        self.note(text, **refs, **place)
-
-    def explain_if_empty(self, panel: int) -> None:
-        if all(trace["yaxis"] != _axis("y", panel) for trace in self.traces):
-            self.caption(panel, "not measured", x=0.5, y=0.5, font={"color": GREY})
-
-    def to_dict(self) -> Spec:
-        cursors = [self._box_px(panel) for panel in self.time_panels]
-        return {"data": self.traces, "layout": self.layout, "cursors": cursors}
-
-    def _box_px(self, panel: int) -> list[float]:
-        """Left, top, width and height."""
-        layout, margin = self.layout, self.layout["margin"]
-        width = layout["width"] - margin["l"] - margin["r"]
-        height = layout["height"] - margin["t"] - margin["b"]
-        left, right = layout[_axis("xaxis", panel)].get("domain", (0, 1))
-        low, high = layout[_axis("yaxis", panel)].get("domain", (0, 1))
-        corner = [margin["l"] + left * width, margin["t"] + (1 - high) * height]
-        return [round(px, 1) for px in (*corner, (right - left) * width, (high - low) * height)]
+    def level(self, y: float, colour: str, label: str = "", *, dashed: bool = True) -> None:
+        self.levels.append({"y": y, "colour": colour, "label": label, "dashed": dashed})
 
 
-def literal(text: str) -> str:
-    """Plotly reads tags, links and %{templates} in its labels; this keeps them text."""
-    return html.escape(text, quote=False).replace("%", "&#37;")
+@dataclass
+class Chart:
+    height_px: int
+    width_px: int = WIDTH_PX
+    left_px: int = LEFT_PX
+    top_px: int = 6
+    legend: bool = True
+    panels: list[Panel] = field(default_factory=list)
+
+    def panel(self, x: Axis, y: Axis, **traits: Any) -> Panel:
+        self.panels.append(Panel(x, y, **traits))
+        return self.panels[-1]
+
+    def time_panel(self, view: View, x: Axis, y: Axis, **traits: Any) -> Panel:
+        """A panel over the whole recording, with exercise tinted and its stages ruled."""
+        x.range = (0, view.time(view.duration_s))
+        start_s, peak_s = view.summary["exercise_s"], view.summary["peak_s"]
+        edges_s = []
+        if start_s is not None and peak_s is not None:
+            edges_s = sorted({start_s, *view.summary["stages_s"], peak_s})
+        return self.panel(x, y, timed=True, exercise=list(map(view.time, edges_s)), **traits)
+
+    def is_empty(self) -> bool:
+        return not any(panel.series or panel.cells for panel in self.panels)
+
+    def to_dict(self) -> dict[str, Any]:
+        width_px = self.width_px - self.left_px - RIGHT_PX
+        height_px = self.height_px - self.top_px - BOTTOM_PX
+        panels = [
+            vars(panel)
+            | {"x": _laid_out(panel, "x", self.left_px, width_px, X_TICK_PX)}
+            | {"y": _laid_out(panel, "y", self.top_px, height_px, Y_TICK_PX)}
+            for panel in self.panels
+        ]
+        size = {"width": self.width_px, "height": self.height_px}
+        return {**size, "legend": self.legend, "panels": panels}
 
 
-def titled(text: str, **axis: Any) -> Spec:
-    return {"title": {"text": text, "standoff": 6, "font": {"size": 11}}, **axis}
-
-
-def line(colour: str, width: float = 1.6, dash: str = "solid") -> Spec:
-    return {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
-
-
-def dots(colour: str, size: float = 4, symbol: str = "circle") -> Spec:
-    return {"mode": "markers", "marker": {"color": colour, "size": size, "symbol": symbol}}
-
-
-def dotted_line(colour: str, size: float = 3, width: float = 1.4) -> Spec:
-    """Unlike a plain line, this shows a value that has a gap on both sides."""
-    return line(colour, width) | dots(colour, size) | {"mode": "lines+markers"}
-
-
-def extent(values: Iterable[float | None], *held: float, pad: float) -> list[float]:
+def extent(values: Iterable[float | None], *held: float, pad: float) -> Range:
     """An axis range over the known values and those that it must hold."""
     known = [value for value in (*values, *held) if value is not None] or [0]
-    return [min(known) - pad, max(known) + pad]
+    return min(known) - pad, max(known) + pad
 
 
-def _axis(name: str, panel: int) -> str:
-    return name if panel == 1 else f"{name}{panel}"
+def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    """The multiples of the smallest step of 1, 2 or 5 times a power of ten that gives `most`."""
+    least = (high - low) / max(most, 2)
+    power = math.floor(math.log10(least))
+    step = next(size * 10.0**power for size in (1, 2, 5, 10) if size * 10.0**power >= least)
+    digits = max(0, -math.floor(math.log10(step) + 1e-9))
+    counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    return [(round(k * step, digits), formatting.number(k * step, digits)) for k in counts]
+
+
+def _laid_out(panel: Panel, name: str, start_px: int, room_px: int, tick_px: int) -> dict[str, Any]:
+    axis: Axis = getattr(panel, name)
+    values = [value for series in panel.series for value in series[name]]
+    low, high = extent(values, pad=0)
+    low, high = axis.range or extent(values, pad=(high - low) / 16 or 1)
+    from_px, to_px = (round(start_px + share * room_px, 1) for share in axis.share)
+    return {
+        "title": axis.title,
+        "labelled": axis.labelled,
+        "range": (low, high),
+        "px": (from_px, to_px) if name == "x" else (to_px, from_px),
+        "ticks": list(enumerate(axis.names)) or ticks(low, high, (to_px - from_px) / tick_px),
+    }

@@ -6,7 +6,7 @@ from itertools import cycle
 
 from ..outputs import formatting
 from ..schema import LeadInfo
-from .chart import PURPLE, Chart, literal, titled
+from .chart import LEFT_PX, PURPLE, Axis, Chart
 from .view import View
 
 LEAD_PX = 15
@@ -50,31 +50,16 @@ def legend(view: View) -> list[Entry]:
 def chart(view: View) -> Chart:
     entries = legend(view)
     codes = {entry.state: code for code, entry in enumerate(entries)}
-    states = [_states(view, name) for name in view.leads]
-    figure = Chart(46 + LEAD_PX * max(len(view.leads), 3), showlegend=False)
     longest = min(max(map(len, view.leads)), LONGEST_NAME)
-    figure.layout["margin"] |= {"t": 6, "l": max(52, 10 + LETTER_PX * longest)}
-    names = {"tickvals": list(range(len(view.leads))), "ticktext": list(map(literal, view.leads))}
-    rows = {"range": [len(view.leads) - 0.5, -0.5], "showgrid": False, "ticks": "", **names}
-    figure.time_panel(1, view, titled(view.unit), rows)
-    figure.traces.append(
-        {
-            "type": "heatmap",
-            "x": [*(view.time(e["start_s"]) for e in view.epochs), view.time(view.duration_s)],
-            "z": [[codes[state] for state in row] for row in states],
-            "text": [[formatting.plain(state) for state in row] for row in states],
-            "hovertemplate": "%{text}<extra></extra>",
-            "colorscale": [
-                [(code + edge) / len(entries), entry.colour]
-                for code, entry in enumerate(entries)
-                for edge in (0, 1)
-            ],
-            "zmin": -0.5,
-            "zmax": len(entries) - 0.5,
-            "showscale": False,
-            "ygap": 1,
-        }
-    )
+    left_px = max(LEFT_PX, 10 + LETTER_PX * longest)
+    figure = Chart(46 + LEAD_PX * max(len(view.leads), 3), left_px=left_px, legend=False)
+    rows = Axis(range=(len(view.leads) - 0.5, -0.5), names=view.leads)
+    figure.time_panel(view, Axis(view.unit), rows).cells = {
+        "edges": [*(view.time(e["start_s"]) for e in view.epochs), view.time(view.duration_s)],
+        "codes": [[codes[state] for state in _states(view, name)] for name in view.leads],
+        "colours": [entry.colour for entry in entries],
+        "words": [formatting.plain(entry.state) for entry in entries],
+    }
     return figure
 
 

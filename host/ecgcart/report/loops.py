@@ -3,10 +3,13 @@
 from collections.abc import Callable
 
 from ..schema import EpochInfo
-from .chart import BLUE, ORANGE, WIDTH_PX, Chart, dotted_line, literal, titled
+from .chart import BLUE, ORANGE, WIDTH_PX, Axis, Chart, Style, extent
 from .view import View
 
-BRANCHES = {"exercise": BLUE, "recovery": ORANGE}
+BRANCHES = {
+    "exercise": Style(BLUE, 1, 4, bridged=True),
+    "recovery": Style(ORANGE, 1, 4, bridged=True),
+}
 COSRT_LEADS = {"kors": "Kors", "dower": "Dower", "svd": "SVD"}  # the first that has values is drawn
 
 Reading = Callable[[EpochInfo], float | None]
@@ -18,15 +21,12 @@ def qt_rr(view: View) -> Chart:
 
 def st_hr(view: View) -> Chart:
     lead = view.data["figures"].get("st_hr", {}).get("lead")
-    figure = _chart("Heart rate, bpm", f"ST60 in {literal(lead or '')}, µV")
+    chart = _chart("Heart rate, bpm", f"ST60 in {lead}, µV")
     if lead is None:
-        return figure
+        return chart
+    chart.panels[0].lead = view.leads.index(lead)
     return _by_epoch(
-        view,
-        figure,
-        lambda epoch: epoch["hr_bpm"],
-        lambda epoch: epoch["leads"][lead]["st60_uv"],
-        meta=view.leads.index(lead),
+        view, chart, lambda epoch: epoch["hr_bpm"], lambda epoch: epoch["leads"][lead]["st60_uv"]
     )
 
 
@@ -36,44 +36,35 @@ def cosine_rr(view: View) -> Chart:
     for key, name in COSRT_LEADS.items():
         bins = (cosrt.get(key) or {}).get("bins") or {}
         if any(bins.values()):
-            figure = _chart("RR, ms", f"cosRT, {name} leads")
-            for phase, colour in BRANCHES.items():
+            chart = _chart("RR, ms", f"cosRT, {name} leads")
+            for phase, style in BRANCHES.items():
                 rr_ms, mean = ([row[k] for row in bins.get(phase, [])] for k in ("rr_ms", "mean"))
-                style = dotted_line(colour, 4, 1) | {
-                    "customdata": None,
-                    "hovertemplate": "%{y:.2f}",
-                }
-                figure.add(1, rr_ms, mean, phase.capitalize(), style)
-            return _widened(figure)
-    figure = _chart("RR, ms", "cos QRS–T angle")
-    _by_epoch(view, figure, _rr_ms, lambda epoch: epoch["qrs_t_cosine"], hovertemplate="%{y:.2f}")
-    return _widened(figure)
+                chart.panels[0].add(rr_ms, mean, phase.capitalize(), style, means=True)
+            return _of_cosines(chart)
+    chart = _chart("RR, ms", "cos QRS–T angle")
+    return _of_cosines(_by_epoch(view, chart, _rr_ms, lambda epoch: epoch["qrs_t_cosine"]))
 
 
 def _chart(x_title: str, y_title: str) -> Chart:
-    figure = Chart(200, WIDTH_PX // 3, showlegend=False)
-    figure.layout["margin"]["t"] = 6
-    figure.panel(1, titled(x_title), titled(y_title))
-    return figure
+    chart = Chart(200, WIDTH_PX // 3, legend=False)
+    chart.panel(Axis(x_title), Axis(y_title))
+    return chart
 
 
-def _by_epoch(view: View, figure: Chart, x: Reading, y: Reading, **extra: object) -> Chart:
-    for phase, colour in BRANCHES.items():
+def _by_epoch(view: View, chart: Chart, x: Reading, y: Reading) -> Chart:
+    for phase, style in BRANCHES.items():
         ys = [y(epoch) if epoch["phase"] == phase else None for epoch in view.epochs]
-        style = dotted_line(colour, 4, 1) | {"connectgaps": True}
-        figure.add(1, list(map(x, view.epochs)), ys, phase.capitalize(), style, **extra)
-    return figure
+        chart.panels[0].add(list(map(x, view.epochs)), ys, phase.capitalize(), style)
+    return chart
 
 
-def _widened(figure: Chart) -> Chart:
+def _of_cosines(chart: Chart) -> Chart:
     """Keep a cosine that hardly moves from filling the chart with its noise."""
-    values = [y for trace in figure.traces for y in trace["y"] if y is not None]
-    if values:
-        figure.layout["yaxis"]["range"] = [
-            max(min(values) - 0.1, -1.02),
-            min(max(values) + 0.1, 1.02),
-        ]
-    return figure
+    (panel,) = chart.panels
+    low, high = extent((y for series in panel.series for y in series["y"]), pad=0.1)
+    panel.y.range = (max(low, -1.02), min(high, 1.02))
+    panel.digits = 2
+    return chart
 
 
 def _rr_ms(epoch: EpochInfo) -> float | None:

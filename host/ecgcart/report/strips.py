@@ -24,7 +24,7 @@ from .view import View
 
 STEP_UV = 5  # a twentieth of a millimetre on paper
 NO_STEP = -(1 << 21)  # marks a missing sample; any difference from it fits 24 bits
-MOST_CHARS = 5_000_000  # of all strips together: 14 minutes of twelve noisy leads
+MOST_CHARS = 8_000_000  # of all strips together: about half an hour of twelve leads
 CLOCK_STEP_S = 2
 
 

@@ -4,10 +4,9 @@ from itertools import pairwise
 
 from ecgcore.params.course import POSITIVE_MS
 
-from .chart import BLUE, GREY, INK, RED, Chart, dots, dotted_line, extent, line, titled
+from .chart import BLUE, GREY, INK, RED, Axis, Chart, Panel, Style, extent
 from .view import View
 
-RATE, DISPERSION = 1, 2
 NARROWEST_NAMED = 0.075  # of the chart's width: a stage narrower than this gets its number alone
 
 
@@ -17,44 +16,37 @@ def chart(view: View) -> Chart:
     trend = view.thin(view.summary["qtd"]["trend_ms"])
     automatic = view.thin(view.automatic["summary"]["qtd"]["trend_ms"])
     dispersed = any(ms is not None for ms in classical + trend + automatic)
-    time_axis = titled(f"Time from the start of the recording, {view.unit}")
+    time_axis = Axis(f"Time from the start of the recording, {view.unit}")
 
-    figure = Chart(330 if dispersed else 190, hovermode="x")
-    figure.layout["margin"]["t"] = 44
-    figure.time_panel(
-        RATE,
-        view,
-        {"showticklabels": False} if dispersed else time_axis,
-        titled("HR, bpm", domain=[0.7 if dispersed else 0, 1], range=extent(rate, pad=12)),
-    )
-    figure.add(RATE, view.times, rate, "Heart rate", dotted_line(INK, 2), showlegend=False)
-    _name_phases(figure, view)
+    figure = Chart(304 if dispersed else 164, top_px=18)
+    rate_axis = Axis("HR, bpm", extent(rate, pad=12), (0, 0.3 if dispersed else 1))
+    above = figure.time_panel(view, Axis(labelled=False) if dispersed else time_axis, rate_axis)
+    above.add(view.times, rate, "Heart rate", Style(INK, 1.4, 2))
+    _name_phases(above, view)
     if dispersed:
         top_ms = extent(classical + trend + automatic, POSITIVE_MS, pad=12)[1]
-        axis = titled("QT dispersion, ms", domain=[0, 0.66], range=[0, top_ms])
-        figure.time_panel(DISPERSION, view, time_axis, axis)
-        figure.add(DISPERSION, view.times, classical, "Longest − shortest QT", dots(GREY))
+        below = figure.time_panel(
+            view, time_axis, Axis("QT dispersion, ms", (0, top_ms), (0.34, 1))
+        )
+        below.add(view.times, classical, "Longest − shortest QT", Style(GREY, dot_px=4))
         if automatic != trend:
-            figure.add(DISPERSION, view.times, automatic, "Automatic", line(BLUE, 1, "dot"))
-        figure.add(DISPERSION, view.times, trend, "Trend of the widest pairs", dotted_line(BLUE))
-        _draw_criterion(figure, view)
+            below.add(view.times, automatic, "Automatic trend", Style(BLUE, 1, dashed=True))
+        below.add(view.times, trend, "Trend of the widest pairs", Style(BLUE, 1.4, 3))
+        _draw_criterion(below, view)
     return figure
 
 
-def _draw_criterion(figure: Chart, view: View) -> None:
+def _draw_criterion(panel: Panel, view: View) -> None:
     start_s, peak_s = view.summary["exercise_s"], view.summary["peak_s"]
     if start_s is None or peak_s is None:
         return
-    figure.level(DISPERSION, POSITIVE_MS, RED)
-    place = {"xref": "x2 domain", "x": 0, "yref": "y2", "y": POSITIVE_MS, "yanchor": "bottom"}
-    figure.note(f"{POSITIVE_MS} ms", font={"color": RED}, **place)
+    panel.level(POSITIVE_MS, RED, f"{POSITIVE_MS} ms")
     late = [view.time(peak_s - (peak_s - start_s) / 3), view.time(peak_s)]
     late_ms = [view.summary["qtd"]["late_ms"]] * 2
-    name = "Mean of the last third"
-    figure.add(DISPERSION, late, late_ms, name, line(INK, 2), hoverinfo="skip", hovertemplate="")
+    panel.add(late, late_ms, "Mean of the last third", Style(INK, 2), means=True)
 
 
-def _name_phases(figure: Chart, view: View) -> None:
+def _name_phases(panel: Panel, view: View) -> None:
     stages_s, peak_s = view.summary["stages_s"], view.summary["peak_s"]
     if peak_s is None or not stages_s:
         return
@@ -64,5 +56,4 @@ def _name_phases(figure: Chart, view: View) -> None:
         share = (end_s - start_s) / view.duration_s
         if share > 0.012:
             text = name if share > NARROWEST_NAMED * len(name) / 8 else brief
-            middle = view.time((start_s + end_s) / 2)
-            figure.note(text, xref="x", x=middle, yref="y domain", y=1, yanchor="bottom")
+            panel.captions.append((view.time((start_s + end_s) / 2), text))

@@ -22,7 +22,7 @@ def page(visit, exercise):
 
 
 def click(page, chart, panel, across, down=0.5):
-    area = page.locator(f"#{chart} .nsewdrag[data-subplot={panel}]")
+    area = page.locator(f"#{chart} .panel").nth(panel)
     area.scroll_into_view_if_needed()
     box = area.bounding_box()
     spot = box["x"] + across * box["width"], box["y"] + down * box["height"]
@@ -47,7 +47,7 @@ def test_the_first_screen_holds_the_verdicts_the_trend_and_the_beats(page):
 def test_a_click_on_the_trend_changes_the_beats(page, exercise):
     page.get_by_role("button", name="Peak").click()
     at_peak = page.locator("#twelve g .wave").first.get_attribute("d")
-    x, _ = click(page, "trend", "x2y2", 95 / 360)
+    x, _ = click(page, "trend", 1, 95 / 360)
     expect(page.locator("#epoch-title")).to_have_text("1:30–1:40, exercise stage 1")
     assert page.locator("#twelve g .wave").first.get_attribute("d") != at_peak
     assert page.locator("#twelve g .wave").count() == page.locator("#twelve .rest").count() == 12
@@ -58,15 +58,33 @@ def test_a_click_on_the_trend_changes_the_beats(page, exercise):
     expect(page.locator("#epoch-title")).to_contain_text("1:40–1:50")
 
 
+def test_the_trend_is_drawn_at_its_values_and_names_them(page, exercise):
+    trend_ms = exercise.data["summary"]["qtd"]["trend_ms"]
+    panel = page.locator("#trend g:has(> .panel)").nth(1)
+    zero_px = sum(float(panel.locator(".panel").get_attribute(it)) for it in ("y", "height"))
+    fifty_px = float(panel.locator("> .dashed").get_attribute("d").split()[1].partition("H")[0])
+    drawn = points(panel.locator(".series").nth(1).locator("path").first)
+    assert 50 * (zero_px - drawn[:, 1]) / (zero_px - fifty_px) == pytest.approx(trend_ms, abs=0.1)
+    click(page, "trend", 0, 255 / 360)
+    expect(page.locator("#trend .tip")).to_contain_text("4:10")
+    shown_bpm = float(page.locator("#trend .tip").inner_text().split()[-1])
+    assert shown_bpm == pytest.approx(exercise.data["epochs"][25]["hr_bpm"], abs=0.5)
+
+
+def test_a_click_on_a_loop_chooses_the_nearest_points_epoch(page):
+    click(page, "qt-rr", 0, 0.01, 0.99)  # the shortest RR and QT
+    expect(page.locator("#epoch-title")).to_contain_text(re.compile("^4:[123]0"))
+
+
 def test_a_click_on_the_map_shows_that_lead_and_its_reason(page):
-    click(page, "coverage", "xy", 145 / 360, 8.5 / 12)
+    click(page, "coverage", 0, 145 / 360, 8.5 / 12)
     expect(page.locator("#epoch-title")).to_contain_text("2:20–2:30")
     expect(page.locator("#enlarged")).to_have_text("V3 no signal")
     expect(page.locator("#twelve")).to_be_in_viewport(ratio=0.99)
 
 
 def test_a_click_on_a_leads_qt_chooses_that_lead(page):
-    click(page, "qt", "x7y7", 0.5)
+    click(page, "qt", 6, 0.5)
     expect(page.locator("#enlarged .name")).to_contain_text("V2")
 
 
@@ -88,7 +106,7 @@ def test_the_drawn_marks_measure_the_reported_qt(page, exercise):
 
 
 def test_the_strip_is_the_recording_in_every_lead(page, exercise):
-    click(page, "trend", "x2y2", 115 / 360)
+    click(page, "trend", 1, 115 / 360)
     expect(page.locator("#strip")).to_contain_text("1:50")
     recording = exercise.origin.held
     signal = recording.read(110 * 500, 120 * 500)

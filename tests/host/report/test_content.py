@@ -14,6 +14,7 @@ import ecgcart
 from ecgcart import report, synth
 from ecgcart.outputs import formatting
 from ecgcart.report import view
+from ecgcart.report.chart import ticks
 from ecgcart.result import Result
 
 TIME_CHARTS = {"trend", "qt", "coverage", "st"}
@@ -29,7 +30,14 @@ def prose(html):
 
 
 def traces(chart, name):
-    return {trace.get("meta"): trace for trace in chart["data"] if trace.get("name") == name}
+    """By lead."""
+    panels = chart["panels"]
+    return {panel["lead"]: it for panel in panels for it in panel["series"] if it["name"] == name}
+
+
+def states(charts, lead):
+    cells = charts["coverage"]["panels"][0]["cells"]
+    return [cells["words"][code] for code in cells["codes"][lead]]
 
 
 def test_the_page_states_verdicts_figures_and_provenance(exercise):
@@ -61,6 +69,20 @@ def test_the_charts_hold_the_results_values(exercise):
         assert points == exercise.data["figures"][key]["recovery"][: len(points)]
 
 
+@pytest.mark.parametrize(
+    ("low", "high", "most", "labels"),
+    [
+        (0, 14, 16, "0 1 2 3 4 5 6 7 8 9 10 11 12 13 14"),
+        (-230, 130, 4.5, "−200 −100 0 100"),
+        (0.7, 1.0, 4, "0.7 0.8 0.9 1.0"),
+        (58, 162, 3, "100 150"),
+    ],
+)
+def test_an_axis_has_round_ticks_at_their_values(low, high, most, labels):
+    expected = [(float(label.replace("−", "-")), label) for label in labels.split()]
+    assert ticks(low, high, most) == expected
+
+
 def test_the_beats_are_the_results_averages(exercise):
     beats = payload(report.render(exercise))["beats"]
     average = exercise.averages[20]
@@ -73,8 +95,7 @@ def test_the_beats_are_the_results_averages(exercise):
 
 def test_the_map_says_why_a_lead_was_not_measured(exercise):
     html = report.render(exercise)
-    rows = payload(html)["charts"]["coverage"]["data"][0]["text"]
-    v3 = rows[exercise.data["record"]["leads"].index("V3")]
+    v3 = states(payload(html)["charts"], exercise.data["record"]["leads"].index("V3"))
     assert (v3[5], v3[14], v3[25]) == ("measured", "no signal", "measured")
     assert formatting.why("no_signal") in prose(html)
 
@@ -87,19 +108,22 @@ def test_a_rejected_point_is_drawn_as_rejected(exercise):
     qt_ms = result.data["epochs"][7]["leads"]["I"]["qt_ms"]
     assert [(slot, ms) for slot, ms in enumerate(rejected) if ms] == [(7, qt_ms)]
     assert traces(charts["qt"], "Measured")[0]["y"][7] is None
-    assert charts["coverage"]["data"][0]["text"][0][7] == "rejected"
+    assert states(charts, 0)[7] == "rejected"
 
 
 def test_the_cosine_loop_is_the_cosrt_methods_when_that_was_run(exercise):
     loop = payload(report.render(exercise))["charts"]["cosine-rr"]
     cosines = [e["qrs_t_cosine"] for e in exercise.data["epochs"] if e["phase"] == "exercise"]
-    assert [y for y in loop["data"][0]["y"] if y is not None] == [c for c in cosines if c]
+    assert [y for y in traces(loop, "Exercise")[None]["y"] if y is not None] == [
+        c for c in cosines if c
+    ]
 
     recording = synth.exercise_test(rest_s=20, exercise_s=60, recovery_s=30).recording
     result = ecgcart.analyze(recording, methods=["pryor", "christov", "sahinoglu", "cosrt"])
     html = report.render(result)
     bins = result.data["methods"]["cosrt"]["kors"]["bins"]["exercise"]
-    assert payload(html)["charts"]["cosine-rr"]["data"][0]["y"] == [row["mean"] for row in bins]
+    loop = traces(payload(html)["charts"]["cosine-rr"], "Exercise")[None]
+    assert loop["y"] == [row["mean"] for row in bins]
     assert f"Christov: QT in II {result.data['methods']['christov']['qt_ms']:.0f} ms" in prose(html)
 
 
@@ -142,8 +166,7 @@ def test_a_name_that_is_not_unicode_can_be_written(resting, tmp_path):
 
 def test_writing_a_report_imports_no_heavy_library():
     script = (
-        "import sys, ecgcart.report as r; r._plotly_js();"
-        "print(*{'plotly', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
+        "import sys, ecgcart.report;print(*{'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\n"
 

@@ -8,10 +8,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import benches
 import ecgcart
-from ecgcart import report, synth
+from ecgcart import cli, report, synth
 from ecgcart.report import doubts, review, strips, view
 from ecgcart.result import Origin
+from ecgcore.layout import LEAD_NAMES
+from hearts import Beat, regular, render
 
 FLAGS = {"fs": 250, "leads": ["II", "V5"], "units": "uV"}
 
@@ -32,13 +35,12 @@ def edited(result):
 
 
 def test_fourteen_noisy_minutes_are_whole_within_the_size_limit(exercise):
-    noise = np.random.default_rng(0).normal(0, 150, (5000, 8)).astype(np.int32)
+    noise = np.random.default_rng(0).normal(0, 1000, (5000, 8)).astype(np.int32)
     assert 84 * len(strips.pack(noise)) < strips.MOST_CHARS
     shown = view.View(exercise)
     packed = sum(len(it["lanes"]) for it in strips.gather(shown, []).by_slot.values())
-    library = len(report._plotly_js())
-    per_epoch = (len(report.render(exercise).encode()) - packed - library) / len(shown.epochs)
-    assert library + 84 * per_epoch + strips.MOST_CHARS < 12e6
+    per_epoch = (len(report.render(exercise).encode()) - packed) / len(shown.epochs)
+    assert 84 * per_epoch + strips.MOST_CHARS < 12e6
 
 
 def test_without_room_for_all_the_strips_that_matter_stay(exercise, monkeypatch):
@@ -82,6 +84,29 @@ def test_a_file_is_read_again_unless_it_has_changed(tmp_path):
     np.save(path, np.zeros((1000, 2)))
     html = report.render(result)
     assert kept(html) == [] and "my test.npy has changed" in html
+
+
+def test_beats_that_a_new_shape_threw_out_of_the_average_are_shown_as_such():
+    block = Beat(qrs_ms=150, qt_ms=460, other_axis=True)
+    beats = regular(bpm=100, seconds=11.4) + regular(block, bpm=100, seconds=30, first_s=11.5)
+    data = ecgcart.analyze(render(beats, 30), fs=500, leads=LEAD_NAMES[:8], units="uV").data
+    last_old = [beat for beat in data["beats"] if beat["time_s"] < 11.4][-1]
+    assert (last_old["label"], last_old["averaged"]) == ("dominant", False)
+    assert sum(it["averaged"] for it in data["beats"]) == sum(it["beats"] for it in data["epochs"])
+
+
+def test_live_tests_have_their_strips_and_a_command(tmp_path):
+    recorded, simulated = tmp_path / "recorded", tmp_path / "simulated"
+    with benches.bench(benches.resting(12)) as it, benches.served(it.board) as port:
+        assert cli.main(["record", "--port", port, "--out", str(recorded)]) == 0
+    assert cli.main(["simulate", str(recorded / "signal.hea"), "--out", str(simulated)]) == 0
+    for folder, out in (recorded, recorded / "corrected"), (simulated, simulated):
+        html = (folder / "report.html").read_text("utf-8")
+        assert kept(html) == [0, 1]
+        assert (
+            f"analyze {recorded}/signal.hea --corrections signal.corrections.csv --out {out}<"
+            in html
+        )
 
 
 @pytest.mark.parametrize("profile", ["default", "thesis"])

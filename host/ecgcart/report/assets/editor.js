@@ -118,10 +118,8 @@ function onEditKey(event) {
 }
 
 /** The QT that would end under the pointer. */
-function qtUnder({ clientX }) {
-  const paper = byId("enlarged").firstChild;
-  const { x } = new DOMPoint(clientX, 0).matrixTransform(paper.getScreenCTM().inverse());
-  return ENLARGED_START_MS + x * MS_PER_MM - chosenLead().q;
+function qtUnder(event) {
+  return ENLARGED_START_MS + pointIn(byId("enlarged").firstChild, event).x * MS_PER_MM - chosenLead().q;
 }
 
 function followDrags(handle) {

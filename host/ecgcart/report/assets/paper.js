@@ -11,6 +11,11 @@ function svg(parent, tag, attributes) {
   return element;
 }
 
+/** Where a pointer is, in a drawing's own units. */
+function pointIn(drawing, { clientX, clientY }) {
+  return new DOMPoint(clientX, clientY).matrixTransform(drawing.getScreenCTM().inverse());
+}
+
 /** Fills `holder` with a ruled sheet. */
 function sheet(holder, width, height) {
   holder.replaceChildren();

@@ -136,14 +136,6 @@ function drawStageBeat(holder) {
   pen.line("wave", beatPoints(slot, lead, ...STAGE_MS));
 }
 
-/** The line at the chosen time. It lies over the chart, because redrawing one takes a second. */
-function addCursor(plot, [left, top, width, height]) {
-  const cursor = plot.appendChild(document.createElement("div"));
-  cursor.className = "cursor";
-  cursor.style.cssText = `top: ${top}px; height: ${height}px; left: calc(${left}px + var(--now) * ${width}px)`;
-  cursor.style.setProperty("--now", chosenEpoch().share);
-}
-
 async function showStrip(holder, slot) {
   if (holder.dataset.shown === String(slot)) return;
   holder.dataset.shown = slot;
@@ -166,7 +158,7 @@ function drawChosen() {
   byId("epoch-title").textContent = epoch.title;
   byId("epoch-facts").textContent = [epoch.facts, epoch.reason].filter(Boolean).join(". ");
   byId("rest-key").hidden = beats.rest === null || beats.rest === chosen.slot;
-  for (const cursor of document.querySelectorAll(".cursor")) cursor.style.setProperty("--now", epoch.share);
+  moveCursors(epoch.share);
   drawAllLeads();
   drawEnlarged();
   fillLeadTable();
@@ -186,10 +178,9 @@ function revealBeats() {
   if (getComputedStyle(byId("beats")).position !== "sticky") byId("beats").scrollIntoView({ block: "nearest" });
 }
 
-function onChartClick({ points: [point] }) {
-  if (point.data.type === "heatmap") choose(point.pointNumber[1], point.pointNumber[0]);
-  else if (point.customdata !== undefined) choose(point.customdata, point.data.meta);
-  else return;
+function onChartChoice({ slot, lead }) {
+  if (slot === undefined) return;
+  choose(slot, lead);
   revealBeats();
 }
 
@@ -219,42 +210,15 @@ function onKey(event) {
   }
 }
 
-async function drawChart(id, chart) {
-  const config = { displayModeBar: false, doubleClick: false };
-  const plot = await Plotly.newPlot(id, chart.data, chart.layout, config);
-  for (const box of chart.cursors) addCursor(plot, box);
-  plot.on("plotly_click", onChartClick);
-}
-
-/** Lets the browser show what is drawn so far. A hidden tab has no frames, hence the timer. */
-function painted() {
-  return new Promise((resume) => {
-    requestAnimationFrame(() => setTimeout(resume));
-    setTimeout(resume, 100);
-  });
-}
-
-/** Plotly takes longer to start than all the rest, so it waits until the beats are on screen. */
-async function drawCharts() {
-  if (!byId("plotly")) return;
-  await painted();
-  document.body.appendChild(document.createElement("script")).textContent = byId("plotly").textContent;
-  for (const { id } of document.querySelectorAll(".chart")) {
-    await drawChart(id, charts[id]);
-    await painted();
-  }
-}
-
 async function start() {
   const name = CSS.escape(byId("record-name").textContent.slice(0, 60));
   document.documentElement.style.setProperty("--record", `"${name}"`); // for each printed page
-  for (const [id, { layout }] of Object.entries(charts)) byId(id).style.height = `${layout.height}px`;
   if (beats.epochs.length) {
     startEditor();
     document.addEventListener("click", onPageClick);
     document.addEventListener("keydown", onKey);
+    for (const [id, chart] of Object.entries(charts)) drawChart(byId(id), chart, onChartChoice);
     await drawChosen();
-    await drawCharts();
     document.querySelectorAll(".stage-beat").forEach(drawStageBeat);
     for (const page of document.querySelectorAll(".printed-strip")) {
       await showStrip(page.querySelector("div"), page.dataset.strip);
