@@ -6,18 +6,26 @@
 
 #include "kernels.h"
 
-void *pointer(mp_obj_t buffer);
-int32_t integer(mp_obj_t number);
+typedef union {
+    void *pointer;
+    int32_t integer;
+} argument_t;
+
+void unpack(size_t count, const mp_obj_t *args, uint32_t pointers, argument_t *out);
 void export_kernels(void);
 
-#define BIND(name, count, result)                                                                  \
+/* Bit k of `pointers` says that argument k is a buffer. */
+#define BIND(name, count, pointers, result)                                                        \
     static mp_obj_t call_##name(size_t n_args, const mp_obj_t *args) {                             \
-        (void)n_args;                                                                              \
+        argument_t given[count];                                                                   \
+        unpack(n_args, args, pointers, given);                                                     \
         return result;                                                                             \
     }                                                                                              \
     static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(bound_##name, count, count, call_##name)
 
-#define BIND_INT(name, count, ...) BIND(name, count, mp_obj_new_int(name(__VA_ARGS__)))
-#define BIND_VOID(name, count, ...) BIND(name, count, (name(__VA_ARGS__), mp_const_none))
+#define BIND_INT(name, count, pointers, ...)                                                       \
+    BIND(name, count, pointers, mp_obj_new_int(name(__VA_ARGS__)))
+#define BIND_VOID(name, count, pointers, ...)                                                      \
+    BIND(name, count, pointers, (name(__VA_ARGS__), mp_const_none))
 
 #endif

@@ -50,8 +50,9 @@ def write_binding(kernels: list[Kernel]) -> str:
 
 def _wrapper(kernel: Kernel) -> str:
     arguments = ", ".join(
-        f"{'pointer' if element else 'integer'}(args[{index}])"
+        f"given[{index}].{'pointer' if element else 'integer'}"
         for index, element in enumerate(kernel.elements)
     )
+    pointers = sum(1 << index for index, element in enumerate(kernel.elements) if element)
     macro = "BIND_INT" if kernel.returns else "BIND_VOID"
-    return f"{macro}({kernel.name}, {len(kernel.elements)}, {arguments});\n"
+    return f"{macro}({kernel.name}, {len(kernel.elements)}, {pointers}, {arguments});\n"
