@@ -42,13 +42,17 @@ typedef char right_shift_must_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #define EACH_LANE(lane) EACH_OF(LANES, lane)
 
 /* A busy kernel's body is compiled twice: for a full frame, whose width the compiler then knows,
- * and for any other. */
+ * and for any other. A SMALL build has only the second. */
 #if defined(__GNUC__)
 #define INLINED static inline __attribute__((always_inline))
 #else
 #define INLINED static inline
 #endif
+#if defined(ECGCART_SMALL)
+#define BY_WIDTH(body, ...) body(__VA_ARGS__, width)
+#else
 #define BY_WIDTH(body, ...) (width == LANES ? body(__VA_ARGS__, LANES) : body(__VA_ARGS__, width))
+#endif
 
 /* One source for two kinds of processor. A vector unit wants its samples frame by frame and no
  * branches. A microcontroller wants them lane by lane, so that a lane's state stays in registers,

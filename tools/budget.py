@@ -6,8 +6,10 @@ import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import budget_app
+import budget_module
 from budget_app import Figure
 from ecgcart import InputError, frames, mpy, synth
 from ecgcart.analysis import playback
@@ -67,7 +69,7 @@ def misses(title: str, rows: Iterable[Figure]) -> list[str]:
 
 
 def print_row(label: str, cells: Iterable[str]) -> None:
-    print(f"{label:<40}{''.join(f'{cell:>16}' for cell in cells)}")
+    print(f"{label:<40}{''.join(f' {cell:>15}' for cell in cells)}")
 
 
 def print_breakdown(
@@ -127,11 +129,22 @@ def check_application(backends: list[str], pool: ThreadPoolExecutor) -> list[str
     return [miss for it, rows in columns.items() for miss in misses(f"{it} application", rows)]
 
 
+def check_module(backends: list[str], pool: ThreadPoolExecutor) -> list[str]:
+    missed = []
+    for name, case in budget_module.CASES.items():
+        measured = pool.map(partial(budget_module.measure, case), backends)
+        columns = dict(zip(backends, measured, strict=True))
+        print_figures(f"ecgembed, {name}", columns)
+        missed += [miss for it, rows in columns.items() for miss in misses(f"{it} {name}", rows)]
+    return missed
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     part = parser.add_mutually_exclusive_group()
     part.add_argument("--quick", action="store_true", help="a short test, and the core only")
     part.add_argument("--application", action="store_true", help="the whole application only")
+    part.add_argument("--module", action="store_true", help="ecgembed only")
     parser.add_argument(
         "--backend", nargs="+", choices=FRAME_INSTRUCTIONS, default=["native", "viper"]
     )
@@ -144,8 +157,10 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> int:
     args = parse_arguments()
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        missed = [] if args.application else check_core(args, pool)
-        missed += [] if args.quick else check_application(args.backend, pool)
+        whole = not (args.quick or args.application or args.module)
+        missed = check_core(args, pool) if whole or args.quick else []
+        missed += check_application(args.backend, pool) if whole or args.application else []
+        missed += check_module(args.backend, pool) if whole or args.module else []
     print("", *missed or ["Every target is met."], sep="\n")
     return int(bool(missed))
 

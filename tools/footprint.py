@@ -121,11 +121,21 @@ def weigh_core(settings: Settings, backend: str, arch: str) -> Memory:
     return Memory(one - bare - state, state, least_heap_kb(once, backend, one, arch), files)
 
 
-def least_heap_kb(script: str, backend: str, used_bytes: int, arch: str | None = None) -> int:
+def least_heap_kb(
+    script: str, backend: str, used_bytes: int, arch: str | None = None, *, embedded: bool = False
+) -> int:
     """The smallest heap in which a script runs, given what it ends up using in a larger one."""
     for heap_kb in range(used_bytes * GROSS_HEAP_PCT // 100 // 1024, AMPLE_HEAP_KB):
         try:
-            mpy.run(script, "cortex-m", backend, heap_kb=heap_kb, arch=arch, counting=False)
+            mpy.run(
+                script,
+                "cortex-m",
+                backend,
+                heap_kb=heap_kb,
+                arch=arch,
+                counting=False,
+                embedded=embedded,
+            )
         except mpy.TargetError as error:
             if "MemoryError" not in str(error):
                 raise

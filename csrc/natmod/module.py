@@ -1,5 +1,5 @@
 """The Python half of the native `ecgcore.kernels`."""
 
-from ecgcore.buffers import int32s, part, uint16s  # noqa: F401
+from .buffers import int32s, part, uint16s  # noqa: F401
 
 BACKEND = "native"

@@ -9,6 +9,7 @@ from ecgcore.settings import PROFILE_NAMES, RECOVERY, STAGE, Settings
 
 from . import results
 from .inlet import Inlet
+from .loading import Tidily
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -56,10 +57,11 @@ class Analyzer:
             packed=True,
             trend_epochs=(test_s + 9) // 10,
         )
-        self._outlet = _Outlet(names, places)
-        self._core = Core(kernels, settings, self._outlet)
         columns = bytes([sorted(lanes).index(lane) for lane in lanes])
-        self._inlet = Inlet(kernels, columns, fs_hz, uv_per_count, rails, backlog_ms)
+        with Tidily():
+            self._outlet = _Outlet(names, places)
+            self._core = Core(kernels, settings, self._outlet)
+            self._inlet = Inlet(kernels, columns, fs_hz, uv_per_count, rails, backlog_ms)
         self._end = _RUNNING
 
     def put(self, counts: "int | Sequence[int]") -> None:
@@ -69,6 +71,8 @@ class Analyzer:
     def poll(self) -> "results.Beat | results.Epoch | results.Summary | None":
         """Analyse what is queued, as far as the next result. None when there is no more to do."""
         inlet = self._inlet
+        if self._end == _RUNNING and not inlet.ready():  # as it is on most calls
+            return None
         outlet = self._outlet
         while outlet.result is None:
             ended = self._end != _RUNNING

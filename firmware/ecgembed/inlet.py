@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
     from ecgcore.port import Kernels
 
+LOST = NO_SAMPLE
+"""In place of a count: the sample is missing."""
+
 _CROSSINGS = const(4)
 # sinc(x) under a Kaiser window of beta 5, from 0 to _CROSSINGS in sixteenths.
 _PULSE_Q14 = (
@@ -40,6 +43,7 @@ class Inlet:
     ) -> None:
         self._kernels = kernels
         self._columns = columns
+        self._width = len(columns)
         self._rate_hz = rate_hz
         self._gain_q18 = gain_q18 = round(uv_per_count * (1 << 18))
         most = min(_MOST_COUNTS, int(INPUT_LIMIT_UV / abs(gain_q18) * 1024) << 8)
@@ -51,10 +55,10 @@ class Inlet:
         window = HOP_FRAMES * rate_hz // FS_HZ + 2 * self._reach + 2  # the input for one hop
         self._slots = window + backlog_ms * rate_hz // 1000
         self._cycle = _LARGE // self._slots * self._slots  # frames are counted modulo this
-        self._queue = kernels.int32s(self._slots * len(columns))
-        self.block = self._uv = kernels.int32s(HOP_FRAMES * len(columns))
+        self._queue = kernels.int32s(self._slots * self._width)
+        self.block = self._uv = kernels.int32s(HOP_FRAMES * self._width)
         if self._reach:
-            self._uv = kernels.int32s(window * len(columns))
+            self._uv = kernels.int32s(window * self._width)
             self._pulse_q14 = kernels.int32s(_PULSE_STEPS)
             for step, height in enumerate(_PULSE_Q14):
                 self._pulse_q14[step] = (height * FS_HZ + higher_hz // 2) // higher_hz
@@ -70,18 +74,23 @@ class Inlet:
 
     def put(self, counts: "int | Sequence[int]") -> None:
         written = self.written
-        columns = self._columns
-        width = len(columns)
+        width = self._width
+        queue = self._queue
         at = written % self._slots * width
         if width == 1 and isinstance(counts, int):
-            self._queue[at] = counts
-        elif isinstance(counts, int) or len(counts) != width:
-            raise ValueError("put takes one count for each lead")
+            queue[at] = counts
+        elif len(counts) == width:  # type: ignore[arg-type]
+            k = 0
+            for column in self._columns:
+                queue[at + column] = counts[k]  # type: ignore[index]
+                k += 1
         else:
-            queue = self._queue
-            for k in range(width):
-                queue[at + columns[k]] = counts[k]
+            raise ValueError("put takes one count for each lead")
         self.written = (written + 1) % self._cycle
+
+    def ready(self) -> bool:
+        """False, and quickly, while less than a hop has come."""
+        return (self.written - self._position) % self._cycle * 10 >= self._rate_hz
 
     def waiting(self, stop: int) -> int:
         """How many of the core's frames are still to be made of the input before `stop`."""
@@ -111,7 +120,7 @@ class Inlet:
 
     def _convert(self, needed: int, ahead: int, frames: int) -> None:
         kernels = self._kernels
-        width = len(self._columns)
+        width = self._width
         behind = max(self._reach - 1, 0)
         kernels.microvolts(
             self._queue,

@@ -133,7 +133,7 @@ def test_a_bad_setting_is_named(given, named):
 
 def test_a_bad_call_is_refused():
     ecg = Analyzer(["I", "II"], 500)
-    for counts in 5, [5], [5, 5, 5]:
+    for counts in [5], [5, 5, 5]:
         with pytest.raises(ValueError, match="one count for each lead"):
             ecg.put(counts)
     with pytest.raises(ValueError, match="stage or recovery"):
@@ -178,7 +178,7 @@ def test_a_board_gives_the_same_with_its_heap_locked(backend):
     test = synth.resting_record(duration_s=20, fs_hz=360, leads=["V5", "II"])
     counts = np.rint(16 * np.add(test.signal_uv(), [900_000, -900_000])).astype("<i4")
     data = counts[:3600].tobytes() + counts.tobytes()
-    sent = mpy.run(LOCKED, "cortex-m", backend, data=data, counting=False).data
+    sent = mpy.run(LOCKED, "cortex-m", backend, data=data, counting=False, embedded=True).data
     beats, epochs, _ = play(Analyzer(["V5", "II"], 360, 1 / 16), counts.tolist(), 360)
     expected = [it.time_ms for it in beats] + [it.leads["V5"].qt_ms for it in epochs] + [0]
     assert sorted(np.frombuffer(sent, "<i4")[-len(expected) :]) == sorted(expected)

@@ -40,10 +40,15 @@ def executed_children(node: ast.AST) -> Iterator[ast.AST]:
 
 
 class Folder:
-    """`sources` holds the modules by path, such as "ecgcore/params/beats.py"."""
+    """`sources` holds the modules by path, such as "ecgcore/params/beats.py".
 
-    def __init__(self, sources: Mapping[str, str]) -> None:
+    With `words`, tuples that hold strings are written out too. That pays only if it spares a board
+    the module that they are in.
+    """
+
+    def __init__(self, sources: Mapping[str, str], *, words: bool = False) -> None:
         self._sources = sources
+        self._words = words
         self._trees = {path: ast.parse(text, path) for path, text in sources.items()}
         self._known: dict[str, dict[str, Any]] = {}
 
@@ -83,6 +88,9 @@ class Folder:
                     ) if name.isupper():
                         with suppress(ValueError):
                             own[name] = _evaluate(value, imported | own)
+                        if self._words:
+                            with suppress(ValueError):
+                                own[name] = ast.literal_eval(value)
         return self._known.get(path, {})
 
 

@@ -14,6 +14,7 @@ from typing import IO
 
 from . import emulator, toolchain
 from .building import library
+from .embedding import module_library
 from .toolchain import TargetError, write_files
 
 # Objects are twice the size on a 64-bit build, whose heap says nothing about a board's anyway.
@@ -63,11 +64,13 @@ def start(
     heap_kb: int = emulator.PICO_HEAP_KB,
     arch: str | None = None,
     counting: bool = True,
+    embedded: bool = False,
 ) -> Iterator[Job]:
     """Starts `script`, which can import the firmware, `modules` and `hostio`.
 
     Leaving the block stops it. On the emulator, `arch` chooses the build for another Cortex-M,
     and without `counting` it runs twice as fast, but `hostio.instructions` means nothing.
+    With `embedded`, it has only the build of `ecgembed` alone.
     """
     toolchain.require(toolchain.missing(target, backend))
     backend = backend or toolchain.BACKENDS[target][0]
@@ -76,7 +79,8 @@ def start(
         folder = Path(scratch)
         (folder / "script.py").write_text(script, encoding="utf-8")
         if target == "cortex-m":
-            files = {f"lib/{name}": code for name, code in library(backend, arch, modules).items()}
+            built = module_library(backend, arch) if embedded else library(backend, arch, modules)
+            files = {f"lib/{name}": code for name, code in built.items()}
             command = emulator.prepare(folder, files, heap_kb, arch)
             command += ["-serial", "file:console", *(emulator.COUNT_INSTRUCTIONS * counting)]
         else:
@@ -97,12 +101,20 @@ def run(
     heap_kb: int = emulator.PICO_HEAP_KB,
     arch: str | None = None,
     counting: bool = True,
+    embedded: bool = False,
     timeout_s: float | None = None,
 ) -> Output:
     """Runs `script` to its end, as `start` does, with `data` for its input."""
     chunks = [data] if isinstance(data, bytes) else data
     with start(
-        script, target, backend, modules=modules, heap_kb=heap_kb, arch=arch, counting=counting
+        script,
+        target,
+        backend,
+        modules=modules,
+        heap_kb=heap_kb,
+        arch=arch,
+        counting=counting,
+        embedded=embedded,
     ) as job:
         received: list[bytes] = []
         reader = Thread(target=lambda: received.append(job.output.read()))

@@ -20,17 +20,20 @@ FLAGS = (
     "-DNDEBUG -DNO_QSTR -DMICROPY_ENABLE_DYNRUNTIME -DMP_CONFIGFILE=<config.h> "
     "-DMICROPY_FLOAT_IMPL=MICROPY_FLOAT_IMPL_NONE -DMODULE_H=<natmod/module.h>"
 )
+SMALL_FLAGS = ("-Os", "-DECGCART_SMALL")
 
 
-def native_kernels(arch: str, csrc: Path = toolchain.CHECKOUT / "csrc") -> bytes:
-    """Builds once for each state of the sources."""
+def native_kernels(
+    arch: str, csrc: Path = toolchain.CHECKOUT / "csrc", *, small: bool = False
+) -> bytes:
+    """Builds once for each state of the sources. A `small` build gives up some speed."""
     toolchain.require(toolchain.native_missing(arch))
     cache = toolchain.home() / "natmod"
     cache.mkdir(exist_ok=True)
-    module = cache / f"{arch}-{_fingerprint(arch, csrc)}.mpy"
+    module = cache / f"{arch}{'-small' * small}-{_fingerprint(arch, csrc)}.mpy"
     if not module.exists():
         with TemporaryDirectory(dir=cache) as scratch:
-            _build(arch, csrc, Path(scratch)).replace(module)
+            _build(arch, csrc, Path(scratch), SMALL_FLAGS * small).replace(module)
     return module.read_bytes()
 
 
@@ -50,7 +53,7 @@ def _fingerprint(arch: str, csrc: Path) -> str:
     return digest.hexdigest()[:16]
 
 
-def _build(arch: str, csrc: Path, folder: Path) -> Path:
+def _build(arch: str, csrc: Path, folder: Path, flags: tuple[str, ...]) -> Path:
     micropython = toolchain.micropython_source()
     sources = [*bound_kernels(csrc, folder), csrc / "natmod" / "module.c"]
     config, native, python, merged = (
@@ -63,7 +66,7 @@ def _build(arch: str, csrc: Path, folder: Path) -> Path:
     includes = (f"-I{folder}", f"-I{csrc}", f"-isystem{micropython}")
     # Taking libgcc's helpers in here is far quicker than having mpy_ld search for them.
     partial_link = ("-nostdlib", "-r", "-o", "kernels.o", *map(str, sources), "-lgcc")
-    call(*gcc, *FLAGS.split(), *includes, *partial_link, folder=folder)
+    call(*gcc, *FLAGS.split(), *flags, *includes, *partial_link, folder=folder)
     call(*link, "--qstrs", config, "-o", native, "kernels.o", folder=folder)
 
     text = (csrc / "natmod" / "module.py").read_text(encoding="utf-8")

@@ -39,6 +39,7 @@ def settle_in(build: bytes, main: bytes) -> None:
     if _read(_STAMP) != build:
         _remove("/lib/ecgcore")
         _remove("/lib/ecgboard")
+        _remove("/lib/ecgembed")
         if _read("/main.py") is None:
             _write("/main.py", main)
         _write(_STAMP, build)
