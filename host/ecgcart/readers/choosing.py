@@ -40,7 +40,7 @@ def choose(
     else:
         names = _for_each_channel(given, channels, live)
         labels = [_label(names.get(index, "")) for index in range(len(channels))]
-        leads = identify(labels)
+        leads = identify(labels, of_an_ecg=True)
         live = [index for index in live if labels[index].lower() not in NO_NAMES]
         chosen = {index: leads[index] for index in live if leads[index].kind is not Kind.OTHER}
         notes += _renamed(chosen, stated)
@@ -60,6 +60,9 @@ def _by_label(leads: dict[int, Lead], channels: list[Channel]) -> dict[int, Lead
         return {index: lead for index, lead in leads.items() if lead.kind in kinds}
 
     if named := of_kind(*ECG_KINDS):
+        in_volts = {index: lead for index, lead in named.items() if uv_per(channels[index].unit)}
+        if in_volts:  # then a channel in other units is a rate, a status or the uncalibrated twin
+            named = {k: lead for k, lead in named.items() if _is_lead(channels[k], lead, in_volts)}
         if len(named) > LANES and not of_kind(Kind.STANDARD):
             raise UnnamedLeadsError(len(named))
         return named
@@ -73,10 +76,19 @@ def _by_label(leads: dict[int, Lead], channels: list[Channel]) -> dict[int, Lead
     return unnamed
 
 
+def _is_lead(channel: Channel, lead: Lead, in_volts: dict[int, Lead]) -> bool:
+    if uv_per(channel.unit) or not channel.unit:
+        return True
+    return lead.kind is Kind.STANDARD and lead not in in_volts.values()
+
+
 def _for_each_channel(
     given: Sequence[str], channels: list[Channel], live: list[int]
 ) -> dict[int, str]:
-    """The names may pass over a table's time column and empty columns, or count them."""
+    """The names may pass over a table's time column and empty columns, or count them.
+
+    Failing that, they are for the channels that the file calls an ECG.
+    """
     if [name.lower() for name in given] == [PRESET]:
         given = LEAD_NAMES[:LANES] if len(live) == LANES else DISPLAY_ORDER
     unclocked = [index for index, channel in enumerate(channels) if channel.role != "clock"]
@@ -85,6 +97,11 @@ def _for_each_channel(
         for indices in (live, unclocked, range(len(channels)))
         if len(given) <= len(indices) and set(live) <= set(indices[: len(given)])
     ]
+    stated = identify([channel.label for channel in channels])
+    ecg = [index for index in unclocked if stated[index].kind in ECG_KINDS]
+    for indices in (ecg, [index for index in ecg if index in live]):
+        if not readings and len(given) == len(indices):
+            readings = [dict(zip(indices, given, strict=True))]
     if not readings:
         raise InputError(
             f"has {len(live)} channels, but --leads names {len(given)};"

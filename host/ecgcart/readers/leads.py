@@ -19,14 +19,17 @@ CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
 
 _PLAIN = {name.lower(): name for name in (*LIMB, *CHEST)}
 _PLAIN |= {f"{prefix}{'i' * n}": "I" * n for prefix in ("d", "l", "ml") for n in (1, 2, 3)}
+_PLAIN |= {"lara": "I", "llra": "II", "llla": "III"}  # by their electrodes, such as LA-RA
 _FILLER = re.compile(r"mdc|e[ck]g|leads?|ableitung|derivation|derivacion|derivazione|channel")
 _NUMBERED = re.compile(r"(?:mdc|e[ck]g)*(lead|d|l|ml|c)(\d+)")
 _UNNAMED = re.compile(r"(ch|chan|col|column|sig|signal|var|unnamed|data|value|voltage|c|d|l)?\d*")
 _OTHER_ECG = re.compile(r"v|v[789]|v\dr|v?[xyz]|(mcl|ml|mv|cm|cc|cs|cb|ca)\d|[ae]s|ai")
-_SCALP = re.compile(r"eeg.*|[fcp]z|fp[12]|o[12]")
+_SCALP = re.compile(r"eeg.*|[fcp]z|fp[12]|o[12]|[fp][3478]")
+_CENTRAL = {"c3", "c4"}  # the scalp's, or the chest's
 _NOT_ECG = re.compile(
     r"(eeg|emg|eog|resp|pleth|ppg|abp|art|pap|cvp|icp|nibp|spo2|sao2|co2|temp|acc|gyr|pace|mark"
     r"|event|status|trig|annot|time|sample|index|elapsed|heartrate|pulse|quality|stage).*|hr|bp|rr"
+    r"|(rsp|eda|gsr|battery|ibi|tohr|rate|bpm|rrinterval|off|loff).*|.*status\d*"
 )
 
 
@@ -45,8 +48,11 @@ class Lead:
     sign: int = 1  # −1 for the Cabrera lead −aVR
 
 
-def identify(labels: Sequence[str]) -> list[Lead]:
-    """Read a file's labels together: C3 beside Cz is an EEG, and D2 beside D7 a mere number."""
+def identify(labels: Sequence[str], of_an_ecg: bool = False) -> list[Lead]:
+    """Read a file's labels together: C3 beside Cz is an EEG, and D2 beside D7 a mere number.
+
+    So are C3 and C4 without another chest lead, unless the labels are known to be `of_an_ecg`.
+    """
     words = [_squeeze(label) for label in labels]
     counting = {
         match[1]
@@ -55,7 +61,14 @@ def identify(labels: Sequence[str]) -> list[Lead]:
     }
     if any(map(_SCALP.fullmatch, words)):
         counting.add("c")
-    return [_identify(label, counting) for label in labels]
+    leads = [_identify(label, counting) for label in labels]
+    central = _CENTRAL.intersection(words)
+    others = [lead for lead, word in zip(leads, words, strict=True) if word not in central]
+    if central and not of_an_ecg and not any(lead.name in CHEST for lead in others):
+        limb_leads = sum(lead.name in LIMB for lead in others)
+        if limb_leads < 2 and (len(central) == 2 or any(lead.kind is Kind.ECG for lead in others)):
+            return [_identify(label, counting | {"c"}) for label in labels]
+    return leads
 
 
 def _identify(label: str, counting: set[str]) -> Lead:
@@ -73,7 +86,7 @@ def _identify(label: str, counting: set[str]) -> Lead:
 def _kind(word: str, bare: str) -> Kind:
     if _NOT_ECG.fullmatch(bare) or _SCALP.fullmatch(bare):
         return Kind.OTHER
-    if "ecg" in word or "ekg" in word or _OTHER_ECG.fullmatch(bare):
+    if re.search("e[ck]g|^exg", word) or _OTHER_ECG.fullmatch(bare):
         return Kind.ECG
     return Kind.UNNAMED if _UNNAMED.fullmatch(bare) else Kind.UNKNOWN
 

@@ -8,6 +8,7 @@ SHORTEST_S = 3
 LONGEST_H = 72
 CHANNELS = 512
 SEGMENTS = 100_000
+PARTS = 500  # of a file in parts
 HEADER_MB = 4  # a WFDB header, or a file of markers
 CART_MB = 128  # XML and DICOM, which are read whole
 PACKED_MB = 8  # SCP-ECG and Philips XML, whose ten seconds are compressed

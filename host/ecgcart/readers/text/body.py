@@ -18,13 +18,17 @@ REMEMBERED_CELLS = 1 << 16  # a converter has few levels, so cells repeat
 @dataclass
 class Body:
     separator: str
-    spelling: cells.Spelling
-    numeric: list[bool]  # for each column
+    spellings: list[cells.Spelling]  # for each column, as is the next
+    numeric: list[bool]
+    lines_above: int = 0  # in the file, but not among those that are read
 
     def __post_init__(self) -> None:
         self._first_unread_line = self._unread_cells = self._empty_rows = 0
-        self._value = lru_cache(REMEMBERED_CELLS)(self.spelling.value)
         self._columns = [column for column, numeric in enumerate(self.numeric) if numeric]
+        remembered = {it: lru_cache(REMEMBERED_CELLS)(it.value) for it in set(self.spellings)}
+        self._parsers = [(k, remembered[self.spellings[k]]) for k in self._columns]
+        self._undecided = [k for k in self._columns if not self.spellings[k].decimal]
+        self._grouped = False  # some cell was read as 1,234 without proof
         self._missing = [math.nan] * len(self._columns)
 
     def read(self, lines: list[str], first: int) -> dict[int, Signal]:
@@ -33,7 +37,9 @@ class Body:
         for start in range(first, len(lines), BATCH_LINES):
             batch = lines[start : start + BATCH_LINES]
             quick = self._quickly(batch)
-            parts.append(self._carefully(batch, start + 1) if quick is None else quick)
+            parts.append(
+                self._carefully(batch, self.lines_above + start + 1) if quick is None else quick
+            )
         columns = zip(self._columns, np.concatenate(parts).T, strict=True) if parts else ()
         return {column: values for column, values in columns if np.isfinite(values).any()}
 
@@ -42,17 +48,18 @@ class Body:
             f"cells that hold no number or are out of their column count as missing:"
             f" {self._unread_cells:,}, the first in line {self._first_unread_line}"
         )
-        return [GROUPED] * self.spelling.grouped + [unread] * bool(self._unread_cells)
+        return [GROUPED] * self._grouped + [unread] * bool(self._unread_cells)
 
     def _quickly(self, lines: list[str]) -> Signal | None:
         """NumPy's parser, for lines that all hold plain numbers. None for any others."""
-        decimal, separator = self.spelling.decimal, self.separator
-        if self._empty_rows or not decimal or not all(map(str.strip, lines)):
+        separator = self.separator
+        if self._empty_rows or not all(map(str.strip, lines)):
             return None
         text = "\n".join(lines)
-        if decimal == "," and "." in text:
-            return None
-        if "," in decimal and separator != ",":
+        for mark in ".,".replace(separator, ""):
+            if mark in text and not all(mark in self.spellings[k].decimal for k in self._columns):
+                return None
+        if separator != ",":
             text = text.replace(",", ".")
         delimiter = None if separator == cells.SPACES else separator
         try:
@@ -82,12 +89,13 @@ class Body:
         if not any(row) or row[0].startswith("# "):
             return None
         width = len(self.numeric)
-        row_fits = not any(row[width:]) and (len(row) == width or self.separator != cells.SPACES)
+        row_fits = cells.fits(row, width, self.separator)
         padded = row + [""] * (width - len(row))
         values, unread = [], 0
-        for column in self._columns:
+        self._grouped = self._grouped or any(_is_grouped(padded[k]) for k in self._undecided)
+        for column, value in self._parsers:
             try:
-                values.append(self._value(padded[column]))
+                values.append(value(padded[column]))
             except ValueError:
                 values.append(math.nan)
                 unread += 1
@@ -97,6 +105,10 @@ class Body:
             self._unread_cells += unread if row_fits else len(values)
             self._first_unread_line = self._first_unread_line or number
         return values if row_fits else self._missing
+
+
+def _is_grouped(cell: str) -> bool:
+    return ("." in cell or "," in cell) and cells.is_grouped(cell)
 
 
 def _nan_in_empty_cells(text: str, separator: str) -> str:

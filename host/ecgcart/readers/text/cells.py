@@ -40,6 +40,14 @@ def trimmed(cell: str) -> str:
     return cell.strip().strip(_QUOTES)
 
 
+def fits(row: list[str], width: int, separator: str) -> bool:
+    """A remark may follow the last column, but a number there means that cells have shifted."""
+    if separator == SPACES:
+        return len(row) == width
+    extra = [cell for cell in row[width:] if cell]
+    return not extra or (not any(map(is_value, extra)) and is_value(row[width - 1] or "0"))
+
+
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING or bool(_SHEET_ERROR.fullmatch(cell.lower()))
 
@@ -94,8 +102,7 @@ def _is_decimal_column(lines: list[str]) -> bool:
 
 @dataclass(frozen=True)
 class Spelling:
-    decimal: str  # every mark that is a decimal one in this file
-    grouped: bool = False  # some cell can only be read by taking a point or comma as a digit group
+    decimal: str  # every mark that is a decimal one in this column
 
     def value(self, cell: str) -> float:
         """NaN for a missing value, and seconds for a time. Raises ValueError for other text."""
@@ -112,25 +119,25 @@ class Spelling:
         return float(word.replace(",", "."))
 
 
-def find_spelling(cells: list[str]) -> Spelling:
-    """A mark is decimal if some cell, such as 0,12, cannot be read as groups of three digits.
+def is_grouped(cell: str) -> bool:
+    return any(_GROUPED[mark].fullmatch(_plain(cell)) for mark in ".,")
 
-    If none settles it, 1,234 is a thousand and more where most cells are whole numbers.
+
+def marks_shown(column: list[str]) -> tuple[set[str], Counter[str]]:
+    """The marks that some cell, such as 0,12, shows to be decimal, and a count of the other cells.
+
+    The count is by mark for cells such as 1,234, and under "" for whole numbers other than zero.
     """
-    decimal, unsettled, whole = set(), Counter[str](), 0
-    for word in filter(_NUMBER.fullmatch, map(_plain, cells)):
+    decimal, unsettled = set(), Counter[str]()
+    for word in filter(_NUMBER.fullmatch, map(_plain, column)):
         marks = [mark for mark in ".," if mark in word]
-        whole += not marks
+        unsettled[""] += not marks and word != "0"
         for mark in marks:
             if _GROUPED[mark].fullmatch(word):
                 unsettled[mark] += 1
             else:
                 decimal.add(mark)
-    if not decimal and unsettled.total() > whole:
-        decimal.add(unsettled.most_common(1)[0][0])
-    if not decimal and not unsettled:
-        decimal = {".", ","}
-    return Spelling("".join(sorted(decimal)), grouped=not decimal)
+    return decimal, unsettled
 
 
 def _plain(cell: str) -> str:

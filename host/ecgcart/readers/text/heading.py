@@ -1,17 +1,32 @@
 """What stands above a table's numbers: titles, the names of the columns and their units."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..leads import Kind, identify
 from ..units import split_label, uv_per
 from . import cells
-from .clock import is_time_label
+from .clock import is_time_label, rate_of_interval, unit_s
 
 _RATE = re.compile(
     r"\b(?:sampl\w*[\s_-]*(?:rate|freq\w*)|fs|abtast\w+)(?:[\W_]*hz)?\W{0,8}"
     r"(\d{1,5}(?:[.,]\d+)?)\s*(khz)?",
     re.IGNORECASE,
+)
+_NUMBER = r"(?P<number>\d{1,9}(?:[.,]\d{1,20})?(?:e-\d\d?)?)"
+_INTERVAL = r"(?:sampl\w*[\s_-]*(?:interval|period)|^\W*interval|delta[\s_]?t|\bdt)"
+_INTERVALS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"{_INTERVAL}\W{{1,8}}{_NUMBER}\s*(?P<unit>[^\W\d]+)",
+        rf"{_INTERVAL}[\W_]{{1,3}}(?P<unit>[^\W\d]+)\W{{1,8}}{_NUMBER}",
+        rf"(?<![\d.,]){_NUMBER} ?(?P<unit>[^\W\d]+)/sample",
+    )
+]
+_UNDER_INTERVAL = re.compile(rf"{_NUMBER} ?(?P<unit>[^\W\d]+)")  # as WFDB's rdsamp writes it
+_PER_SECOND = re.compile(r"(?<![\d.,])(\d{3,5}(?:\.\d+)?) ?(?:samples/s|samples per s)()", re.I)
+_OTHER_UNIT = re.compile(
+    r"no_units|ticks|bpm|mmhg|kohms?|u?s|kpa|deg\w*(/s)?|m/\(?s\^?2\)?|local_flux|yyyy.*", re.I
 )
 _UNIT = re.compile(r"\W*(?:units?|einheit)\W+(\w+)\W*", re.IGNORECASE)
 _SPACED_LABEL = re.compile(
@@ -26,6 +41,7 @@ class Heading:
     labels: list[str]
     units: list[str]
     fs_hz: float | None
+    passed_over: set[int] = field(default_factory=set)  # times or counts that tell nothing
 
     @property
     def names_a_lead(self) -> bool:
@@ -43,14 +59,26 @@ def read_heading(lines: list[str], separator: str, filled: list[bool]) -> Headin
     if units and sum(map(bool, units)) == 1:  # one cell speaks for all
         stated, units = list(filter(None, units)), None
     pairs = [split_label(label) for label in labels]
+    rates_hz = list(map(stated_rate_hz, titles))
+    for column, label in enumerate(labels):
+        if units and "interval" in label.lower():
+            if match := _UNDER_INTERVAL.fullmatch(units[column]):
+                rates_hz.append(rate_of_interval(match["number"], match["unit"]))
+                units[column] = ""
     return Heading(
         labels=[label for label, _ in pairs],
         units=[
             unit or (units[k] if units else "") or next(iter(stated), "")
             for k, (_, unit) in enumerate(pairs)
         ],
-        fs_hz=next(filter(None, map(_rate_hz, titles)), None),
+        fs_hz=next(filter(None, rates_hz), None),
     )
+
+
+def named_columns(line: str, separator: str, width: int) -> int:
+    """How many columns the line names, if the first `width` of them include a lead. Else 0."""
+    row = cells.split(line, separator)
+    return len(row) if _lead_count(row[:width]) and _is_labels(row[:width], [True] * width) else 0
 
 
 def _row(line: str, separator: str, filled: list[bool]) -> list[str]:
@@ -67,7 +95,9 @@ def _row(line: str, separator: str, filled: list[bool]) -> list[str]:
 
 
 def _is_units(row: list[str]) -> bool:
-    return 2 * sum(bool(uv_per(cell)) for cell in row) >= sum(map(bool, row)) > 0
+    volts = sum(bool(uv_per(cell)) for cell in row)
+    others = sum(bool(_OTHER_UNIT.fullmatch(cell) or unit_s(cell)) for cell in row)
+    return volts > 0 and 2 * (volts + (0 if _lead_count(row) else others)) >= sum(map(bool, row))
 
 
 def _is_labels(row: list[str], filled: list[bool]) -> bool:
@@ -91,9 +121,12 @@ def _lead_count(row: list[str]) -> int:
     return sum(lead.kind in (Kind.STANDARD, Kind.ECG) for lead in identify(labels))
 
 
-def _rate_hz(title: str) -> float | None:
-    if not (match := _RATE.search(title)):
-        return None
+def stated_rate_hz(title: str) -> float | None:
+    """From a line that gives the rate, or the interval between samples."""
+    if not (match := _RATE.search(title) or _PER_SECOND.search(title)):
+        intervals = filter(None, (pattern.search(title) for pattern in _INTERVALS))
+        rates_hz = (rate_of_interval(it["number"], it["unit"]) for it in intervals)
+        return next(filter(None, rates_hz), None)
     if match[2]:
         return 1000 * float(match[1].replace(",", "."))
     return float(re.sub(r"^(\d\d?)[.,](\d{3})$", r"\1\2", match[1]).replace(",", "."))
