@@ -94,8 +94,9 @@ def _cut_seldom_filled(lines: list[str], separator: str, width: int) -> None:
     named = max(named_columns(line, separator, width) for line in lines[:FIRST_LINES])
     if named > width:
         for k, line in enumerate(lines):
-            if width <= line.count(separator) < named and '"' not in line:
-                lines[k] = separator.join(line.split(separator)[:width])
+            if width <= line.count(separator) < named:
+                row = cells.split(line, separator)[:width]
+                lines[k] = separator.join(f'"{cell}"' if separator in cell else cell for cell in row)
 
 
 def _spread(lines: list[str], first: int | None = None) -> list[str]:

@@ -61,10 +61,10 @@ def read_heading(lines: list[str], separator: str, filled: list[bool]) -> Headin
     pairs = [split_label(label) for label in labels]
     rates_hz = list(map(stated_rate_hz, titles))
     for column, label in enumerate(labels):
-        if units and "interval" in label.lower():
-            if match := _UNDER_INTERVAL.fullmatch(units[column]):
-                rates_hz.append(rate_of_interval(match["number"], match["unit"]))
-                units[column] = ""
+        match = _UNDER_INTERVAL.fullmatch(units[column]) if units else None
+        if units and match and "interval" in label.lower():
+            rates_hz.append(rate_of_interval(match["number"], match["unit"]))
+            units[column] = ""
     return Heading(
         labels=[label for label, _ in pairs],
         units=[
@@ -76,9 +76,10 @@ def read_heading(lines: list[str], separator: str, filled: list[bool]) -> Headin
 
 
 def named_columns(line: str, separator: str, width: int) -> int:
-    """How many columns the line names, if the first `width` of them include a lead. Else 0."""
-    row = cells.split(line, separator)
-    return len(row) if _lead_count(row[:width]) and _is_labels(row[:width], [True] * width) else 0
+    """How many columns the line names, if it has leads and none after the first `width`. Else 0."""
+    row = cells.split(line.rstrip(f"{separator} "), separator)
+    leads_first = _lead_count(row[:width]) and not _lead_count(row[width:])
+    return len(row) if leads_first and _is_labels(row[:width], [True] * width) else 0
 
 
 def _row(line: str, separator: str, filled: list[bool]) -> list[str]:
