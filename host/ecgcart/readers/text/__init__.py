@@ -96,7 +96,9 @@ def _cut_seldom_filled(lines: list[str], separator: str, width: int) -> None:
         for k, line in enumerate(lines):
             if width <= line.count(separator) < named:
                 row = cells.split(line, separator)[:width]
-                lines[k] = separator.join(f'"{cell}"' if separator in cell else cell for cell in row)
+                lines[k] = separator.join(
+                    f'"{cell}"' if separator in cell else cell for cell in row
+                )
 
 
 def _spread(lines: list[str], first: int | None = None) -> list[str]:
