@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgcart import synth
-from ecgcart.readers.edf import RECORDS
+from ecgcart.readers.edf_header import RECORDS
 from ecgcart.schema import DISPLAY_ORDER
 
 FS_HZ = 500

@@ -89,5 +89,9 @@ def _uv_per_count(channels: list[Channel], options: Options, notes: list[str]) -
         notes.append(f"--units {options.units} overrides the file's {', '.join(sorted(stated))}")
     scale = np.array([c.scale * (given_uv or uv_per(c.unit) or 0.0) for c in channels])
     if not (np.isfinite(scale).all() and scale.all()):
-        raise InputError("states a gain of zero or none; give --gain, in µV a count")
+        bad = next(c for c, uv in zip(channels, scale, strict=True) if not 0 < abs(uv) < math.inf)
+        raise InputError(
+            f"states a gain or range of zero or none for {bad.label[:32] or 'a lead'}; give --gain,"
+            " in µV a count"
+        )
     return scale

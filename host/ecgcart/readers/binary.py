@@ -91,11 +91,16 @@ def _read_thesis(path: Path, options: Options) -> Source:
 
 
 def read_ishne(path: Path) -> Source:
-    with reading_as("ISHNE"), path.open("rb") as file:
-        notes_bytes, stated, count, *rest, fs_hz = ISHNE_HEADER.unpack(file.read(ISHNE_HEADER.size))
+    with path.open("rb") as file:
+        header = file.read(ISHNE_HEADER.size)
+    if len(header) < ISHNE_HEADER.size:
+        raise InputError("ends within its ISHNE header")
+    notes_bytes, stated, count, *rest, fs_hz = ISHNE_HEADER.unpack(header)
     codes, resolutions_nv = rest[:12], rest[12:]
-    if not 1 <= count <= len(codes) or notes_bytes < 0:
-        raise InputError("its ISHNE header is damaged")
+    if not 1 <= count <= len(codes):
+        raise InputError(f"the number of leads in its ISHNE header is {count}, not 1 to 12")
+    if notes_bytes < 0:
+        raise InputError(f"the size of the variable block in its ISHNE header is {notes_bytes}")
     layout = Layout(np.dtype("<i2"), count, ISHNE_HEADER.size + notes_bytes, True, ISHNE_LEAD_FAULT)
     source = _open(path, layout)
     source.channels = [
@@ -132,7 +137,7 @@ def read_npz(path: Path) -> Source:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
         if not members or not all(member.filename.endswith(".npy") for member in members):
-            raise InputError("is an archive or a workbook; unpack it, or save it as CSV")
+            raise InputError("is an archive or a document; unpack it, or save it as .xlsx or CSV")
         limits.check_size(sum(m.file_size for m in members), limits.WHOLE_MB, "an unpacked array")
         with np.load(path, allow_pickle=False) as arrays:
             source = from_array(arrays[_signal_key(list(arrays))])

@@ -17,18 +17,11 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..recording import Signal
-from . import events, limits
+from . import edf_header, events, limits
+from .edf_header import FIXED_BYTES, LABEL_BYTES, RECORD_S, RECORDS, RESERVED, SIGNALS
 from .source import CUT_SHORT, Channel, Source, reading_as, truncated
 from .units import split_label
 
-FIXED_BYTES = 256  # and as many again for each signal
-RESERVED, RECORDS, RECORD_S, SIGNALS = (
-    slice(192, 236),
-    slice(236, 244),
-    slice(244, 252),
-    slice(252, 256),
-)
-LABEL_BYTES = 16
 PAGE_BYTES = 8_000_000
 ANNOTATIONS = (b"EDF Annotations", b"BDF Annotations")
 SHOWN = b"(annotations)".ljust(LABEL_BYTES)  # under its own label, edfio hides the signal
@@ -40,20 +33,21 @@ class _File:
         self.path = path
         with path.open("rb") as file:
             self.header = bytearray(file.read(FIXED_BYTES))
-            count = int(self.header[SIGNALS])
+            count = int(edf_header.positive(self.header, SIGNALS, "number of signals"))
             limits.check_channels(count)
             self.header += file.read(FIXED_BYTES * max(count, 0))
         if count < 1 or len(self.header) < FIXED_BYTES * (count + 1):
             raise InputError("ends within its header, or has no signals")
-        self.stated_records = int(self.header[RECORDS])  # −1 while recording
-        self.record_s = float(self.header[RECORD_S].replace(b",", b"."))
-        if not self.record_s > 0:
-            raise InputError("holds no samples")
+        edf_header.mend(self.header, count)
+        self.stated_records = int(edf_header.number(self.header, RECORDS) or -1)  # −1: unknown
+        self.record_s = edf_header.positive(self.header, RECORD_S, "duration of a data record")
         self.annotated = [index for index in range(count) if self._show_annotations(index)]
         self.sample_bytes = 3 if self.header[0] == 0xFF else 2
         self.signals = self.parse(b"", 0)
         self.per_record = [signal.samples_per_data_record for signal in self.signals]
         self.record_bytes = sum(self.per_record) * self.sample_bytes
+        if not self.record_bytes:
+            raise InputError("holds no samples")
         self.records, self.spare_bytes = divmod(
             path.stat().st_size - len(self.header), self.record_bytes
         )

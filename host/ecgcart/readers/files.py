@@ -8,21 +8,29 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError
-from . import binary, limits
+from . import binary, limits, text, workbook
 from .decoding import SNIFFED_BYTES, sniff
 from .options import Options
-from .source import Source
+from .source import NotARecordingError, Source
 
 THESIS_SUFFIXES = (".exr", ".res")
 SUFFIXES = (".hea", ".edf", ".bdf", ".xml", ".scp", ".dcm", ".ecg", ".npy", ".npz")
-SUFFIXES_OF_TEXT = (".csv", ".tsv", ".txt")
+SUFFIXES_OF_TEXT = (".csv", ".tsv", ".txt", ".xlsx")
+SUFFIXES_UNLESS_WFDB = (".mat",)
 SUFFIXES_IF_RAW = (".bin", ".raw", ".dat")
 NEVER_RECORDINGS = re.compile(
     r"(\.|~\$).*|(readme|licen[cs]e|sha256sums|records)(\.txt)?"
-    r"|(.*\.)?(markers|corrections)\.(csv|xlsx)|.*\.truth\.csv"
+    r"|(.*\.)?(markers|corrections)( ?\(\d+\))?\.(csv|xlsx)|.*\.truth\.csv"
 )
-EDF = re.compile(rb"(0 {7}|\xffBIOSEMI).{160}..[.:/-]..[.:/-]", re.DOTALL)  # version, then a date
-SCP = re.compile(rb".{8}\0\0.{12}\0\0.{4}\x07\0\0\0", re.DOTALL)  # section 0 points at itself
+# The version, and then either a date or a line that is too long for text and ends in a count.
+EDF = re.compile(
+    rb"(0[ \0]{7}|\xffBIOSEMI)(.{160}..[.:/-]..[.:/-]|[^\n\r]{244} *\d{1,4}[ \0]*[^\n\r]{250})",
+    re.DOTALL,
+)
+# Section 0 points at itself, counting from 1 or from 0, or else bears the format's name.
+SCP = re.compile(rb".{8}\0\0(.{12}\0\0.{4}[\x06\x07]\0\0\0|.{6}SCPECG)", re.DOTALL)
+DICOM = re.compile(rb"(.{128})?DICM", re.DOTALL)
+BARE_DICOM = re.compile(rb"[\x02\x08]\0.\0([A-Z]{2}.\0|.\0\0\0)", re.DOTALL)  # its first tag
 SEARCHED_HEADERS = 2000
 
 
@@ -46,7 +54,7 @@ def locate(path: Path, options: Options) -> Path:
 
 
 def read(path: Path, options: Options) -> Source:
-    """Each reader is imported only when it is needed: some libraries take a second to load."""
+    """A reader that needs a library is imported only then: some take a second to load."""
     with path.open("rb") as file:
         head = file.read(SNIFFED_BYTES)
     if not head:
@@ -59,37 +67,53 @@ def read(path: Path, options: Options) -> Source:
         from . import edf
 
         return edf.read(path)
-    if head[128:132] == b"DICM" or SCP.match(head):
-        from . import carts
+    if SCP.match(head):
+        from .carts import scp
 
-        return carts.read_scp(path) if SCP.match(head) else carts.read_dicom(path)
+        return scp.read(path)
+    bare = bool(options.raw) or path.suffix.lower() in THESIS_SUFFIXES
+    if DICOM.match(head) or (BARE_DICOM.match(head) and not bare):
+        from .carts import dicom
+
+        return dicom.read(path)
+    if head.startswith(workbook.MAGIC) and workbook.is_workbook(path):
+        return _read_workbook(path, options)
     for magic, reader in (
         (b"ISHNE1.0", binary.read_ishne),
         (b"\x93NUMPY", binary.read_npy),
-        (b"PK\x03\x04", binary.read_npz),
+        (workbook.MAGIC, binary.read_npz),
     ):
         if head.startswith(magic):
             return reader(path)
-    if options.raw or path.suffix.lower() in THESIS_SUFFIXES:
+    if bare:
         return binary.read_raw(path, options)
-    return _read_text(path, head, options)
+    # Version 4 has no mark of its own, and Octave may save text under this suffix.
+    if head.startswith(b"MATLAB ") or (path.suffix.lower() == ".mat" and b"\0" in head[:4]):
+        from . import matlab
 
-
-def _read_text(path: Path, head: bytes, options: Options) -> Source:
-    if head.startswith(b"MATLAB"):
-        raise InputError("is a MATLAB file without a WFDB header; save it as CSV or NumPy")
+        return matlab.read(path, options)
+    if head.startswith(workbook.OLD_MAGIC):
+        raise InputError("is an old or locked Office file; save it as .xlsx or CSV")
     if sniff(head).lstrip().startswith("<"):
         from . import markup
 
         return markup.read(path)
-    from . import text
-
     return text.read(path, options)
+
+
+def _read_workbook(path: Path, options: Options) -> Source:
+    table, notes = workbook.as_text(path, limits.WORKBOOK_MB)
+    if table.count("\n") < limits.SHORTEST_S * limits.LOWEST_HZ:
+        raise NotARecordingError("has too few rows to be an ECG; give a row to each sample")
+    source = text.read_text(table, options)
+    source.warnings += notes
+    return source
 
 
 def in_folder(folder: Path, raw: bool) -> Iterator[Path]:
     """At any depth, and each WFDB record once."""
-    suffixes = (*SUFFIXES, *SUFFIXES_OF_TEXT, *THESIS_SUFFIXES, *(SUFFIXES_IF_RAW * raw))
+    suffixes = [*SUFFIXES, *SUFFIXES_OF_TEXT, *SUFFIXES_UNLESS_WFDB, *THESIS_SUFFIXES]
+    suffixes += SUFFIXES_IF_RAW * raw
     for place, folders, names in os.walk(folder):
         here = Path(place)
         folders[:] = sorted(name for name in folders if not name.startswith("."))

@@ -12,6 +12,9 @@ PARTS = 500  # of a file in parts
 HEADER_MB = 4  # a WFDB header, or a file of markers
 CART_MB = 128  # XML and DICOM, which are read whole
 PACKED_MB = 8  # SCP-ECG and Philips XML, whose ten seconds are compressed
+MATLAB_MB = 500  # packed or not
+WORKBOOK_MB = 300  # unpacked
+WORKBOOK_CELLS = 5_000_000
 TEXT_MB = 500
 TEXT_LINES = 20_000_000
 LINE_CHARS = 20_000
@@ -29,6 +32,11 @@ def check_size(size_bytes: float, limit_mb: int, what: str) -> None:
 def check_channels(count: int) -> None:
     if count > CHANNELS:
         raise InputError(f"has {count:,} channels, over the limit of {CHANNELS}")
+
+
+def check_parts(count: int) -> None:
+    if count > PARTS:
+        raise InputError(f"has {count:,} parts, over the limit of {PARTS}")
 
 
 def check_rate(fs_hz: float) -> None:

@@ -2,16 +2,22 @@
 
 import re
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from xml.parsers import expat
 
 from ..errors import InputError
-from . import cardiosoft, carts, limits
+from . import limits
 from .decoding import decode
 from .source import CUT_SHORT, Source
 
-ROOTS = {"restingecg": "GE MUSE XML", "restingecgdata": "Philips XML", "annotatedecg": "HL7 aECG"}
-CARDIOSOFT_ROOT = "cardiologyxml"
+# A root element's module in `carts`. Only the one that is needed is imported.
+ROOTS = {
+    "restingecg": "muse",
+    "restingecgdata": "philips",
+    "annotatedecg": "aecg",
+    "cardiologyxml": "cardiosoft",
+}
 DECLARATION = re.compile(r"<\?xml[^>]*\?>")
 ENDS_EARLY = {
     expat.errors.codes[expat.errors.XML_ERROR_NO_ELEMENTS],
@@ -44,7 +50,7 @@ class _Outline:
     def _start(self, name: str, attributes: object) -> None:
         if not self.root:
             self.root = name.rpartition(":")[2].lower()
-            if self.root not in (*ROOTS, CARDIOSOFT_ROOT):
+            if self.root not in ROOTS:
                 raise InputError(f"is XML, but no ECG that ecgcart knows: it begins <{name[:40]}>")
         self.open.append((name, self._parser.CurrentByteIndex))
         self._elements += 1
@@ -75,15 +81,14 @@ def read(path: Path) -> Source:
             source = _read_whole(mended, outline.root)
         except InputError:
             continue
-        source.warnings = [CUT_SHORT]
+        source.warnings = [CUT_SHORT, *(it for it in source.warnings if "truncated" not in it)]
         return source
     raise InputError("is truncated, and no waveform can be read from what is left")
 
 
 def _read_whole(data: bytes, root: str) -> Source:
-    if root == CARDIOSOFT_ROOT:
-        return cardiosoft.read(data)
-    return carts.read_xml(data.decode().lstrip(), ROOTS[root])
+    source: Source = import_module(f".carts.{ROOTS[root]}", __package__).read(data.lstrip())
+    return source
 
 
 def _closed_off(data: bytes, outline: _Outline) -> Iterator[bytes]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..escaping import printable
 from ..recording import Signal
 from .events import listed
 from .source import Channel, Source
@@ -54,7 +55,8 @@ def place(parts: list[Part], notes: list[str]) -> Source:
         start_s = 0.0 if number == 1 else _start_s(part, parts[0], spans_s)
         new = {} if start_s is None else _pieces(part, start_s, models)
         if start_s is None or any(_clash(new[key], pieces.get(key, [])) for key in new):
-            left_out.append(f"part {number} ({listed([it.label for it in part.channels])})")
+            labels = [printable(it.label[:32]) for it in part.channels if it.role == "signal"]
+            left_out.append(f"part {number} ({listed(labels)})")
             continue
         for key, channel in zip(new, part.channels, strict=True):
             models.setdefault(key, channel)

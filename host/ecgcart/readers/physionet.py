@@ -1,4 +1,4 @@
-"""WFDB records, through the wfdb package, a stretch at a time."""
+"""WFDB records, a stretch at a time. The wfdb package decodes the signal files."""
 
 from bisect import bisect_right
 from dataclasses import replace
@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import wfdb
+
+# Its public functions would each parse the header again, and refuse what `wfdb_header` excuses.
+from wfdb.io._signal import _rd_segment
 
 from ..errors import InputError
 from ..recording import Signal
-from . import limits
-from .decoding import decode
+from . import limits, wfdb_header
+from .parts import rescaled
 from .source import Channel, Source, reading_as, truncated
-from .units import uv_per
+from .wfdb_header import Header, SignalLine
 
 # Format -> (bits of a sample, bits that it takes in the file), from WFDB's signal(5). FLAC is 0.
 FORMATS = {
@@ -37,75 +39,64 @@ NO_FILE = "~"
 
 
 def read(path: Path) -> Source:
-    with reading_as("WFDB"):
-        header = _header(path)
-        return (_segmented if isinstance(header, wfdb.MultiRecord) else _single)(path, header)
+    header = wfdb_header.read(path)
+    if header.segments is None:
+        return _single(path, header)
+    return _segmented(path, header.segments, header.fs_hz)
 
 
-def _header(path: Path) -> Any:
-    if not path.is_file():
-        raise InputError(f"its segment {path.name} is missing")
-    limits.check_size(path.stat().st_size, limits.HEADER_MB, "a header")
-    lines = (line.split() for line in decode(path.read_bytes()).split("\n"))
-    fields = [words for words in lines if words and not words[0].startswith("#")]
-    if not fields:
-        raise InputError(f"the header {path.name} is empty")
-    header = wfdb.rdheader(_record_name(path))
-    limits.check_channels(header.n_sig)
-    if not header.fs > 0:
-        raise InputError("its header states a sampling rate of zero")
-    # wfdb fills in defaults unannounced, and drops what is not ASCII, which turns µV into V.
-    header.states_rate = len(fields[0]) > 2
-    header.gain_fields = ["".join(words[2:3]) for words in fields[1:]]
-    return header
-
-
-def _record_name(path: Path) -> str:
-    return str(path.absolute().with_suffix(""))
-
-
-def _single(path: Path, header: Any) -> Source:
-    if not header.n_sig or len(header.file_name or ()) != header.n_sig:
-        raise InputError(f"its header describes {len(header.file_name or ())} signals")
-    absent = [name for name in header.file_name if not (path.parent / name).is_file()]
-    if len(absent) == header.n_sig:
+def _single(path: Path, header: Header) -> Source:
+    signals = header.signals
+    absent = [signal.file for signal in signals if not (path.parent / signal.file).is_file()]
+    if len(absent) == len(signals):
         raise InputError(f"its signal file {absent[0]} is missing")
-    frames = _frames_on_disk(path.parent, header, absent)
-    cut = frames < (header.sig_len or 0)
-    warnings = [truncated(frames, header.sig_len)] if cut else []
-    warnings += [f"its signal file {name} is missing" for name in dict.fromkeys(absent)]
-    if cut:
-        frames = max(frames - max(skew or 0 for skew in header.skew), 0)
-    # wfdb cannot seek in first differences, nor without a stated length.
-    seekable = header.sig_len is not None and "8" not in header.fmt
+    frames = stored = _frames_on_disk(path.parent, header, absent)
+    warnings = [f"its signal file {name} is missing" for name in dict.fromkeys(absent)]
+    if header.frames and stored < header.frames:
+        warnings.insert(0, truncated(stored, header.frames))
+        frames = max(stored - max(signal.skew for signal in signals), 0)
+    seekable = all(signal.format != "8" for signal in signals)  # not in first differences
     if not seekable:
-        limits.check_size(frames * sum(header.samps_per_frame) * 8, limits.WHOLE_MB, "a signal")
+        size_bytes = frames * sum(signal.per_frame for signal in signals) * 8
+        limits.check_size(size_bytes, limits.WHOLE_MB, "a signal")
 
-    def load(channels: tuple[int, ...], first: int, last: int | None) -> list[Any]:
+    def load(channels: tuple[int, ...], first: int, last: int) -> list[Any]:
         with reading_as("WFDB"):
-            record = wfdb.rdrecord(
-                _record_name(path), first, last, list(channels), physical=False, smooth_frames=False
+            columns: list[Any] = _rd_segment(
+                file_name=[signal.file for signal in signals],
+                dir_name=str(path.parent.absolute()),
+                pn_dir=None,
+                fmt=[signal.format for signal in signals],
+                n_sig=len(signals),
+                sig_len=stored,
+                byte_offset=[signal.offset_bytes for signal in signals],
+                samps_per_frame=[signal.per_frame for signal in signals],
+                skew=[signal.skew for signal in signals],
+                init_value=[signal.first_value for signal in signals],
+                sampfrom=first,
+                sampto=last,
+                channels=list(channels),
+                ignore_skew=False,
             )
-        signals: list[Any] = record.e_d_signal
-        return signals
+        return columns
 
     load_whole = cache(load)
 
     def read(channels: list[int], start: int, stop: int) -> Signal:
-        per_frame = header.samps_per_frame[channels[0]]
+        per_frame = signals[channels[0]].per_frame
         first = start // per_frame if seekable else 0
         if seekable:
-            signals = load(tuple(channels), first, -(-stop // per_frame))
+            columns = load(tuple(channels), first, -(-stop // per_frame))
         else:
-            signals = load_whole(tuple(channels), 0, header.sig_len and frames)
+            columns = load_whole(tuple(channels), 0, frames)
         rows = slice(start - first * per_frame, stop - first * per_frame)
-        table = np.stack([signal[rows] for signal in signals], axis=1, dtype=np.float64)
-        table[table == [_invalid(header.fmt[channel]) for channel in channels]] = np.nan
+        table = np.stack([column[rows] for column in columns], axis=1, dtype=np.float64)
+        table[table == [_invalid(signals[channel].format) for channel in channels]] = np.nan
         return table
 
     channels = [
-        replace(_channel(header, index, frames), role="empty" if name in absent else "signal")
-        for index, name in enumerate(header.file_name)
+        replace(_channel(it, header.fs_hz, frames), role="empty" if it.file in absent else "signal")
+        for it in signals
     ]
     return Source(channels, read, warnings=warnings)
 
@@ -114,57 +105,55 @@ def _invalid(fmt: str) -> int:
     return -(1 << (FORMATS[fmt][0] - 1))
 
 
-def _channel(header: Any, index: int, frames: int) -> Channel:
-    per_frame = header.samps_per_frame[index]
+def _channel(signal: SignalLine, frames_hz: float | None, frames: int) -> Channel:
     rails = None
-    if header.fmt[index] in FORMATS:
-        bits = FORMATS[header.fmt[index]][0]
-        half = 1 << (min(header.adc_res[index] or bits, bits) - 1)
-        centre = header.adc_zero[index] or 0
-        rails = (centre - half + 1, centre + half - 1)
-    gain, _, unit = header.gain_fields[index].partition("/")
+    if signal.format in FORMATS:
+        bits = FORMATS[signal.format][0]
+        half = 1 << (min(signal.bits or bits, bits) - 1)
+        rails = (signal.zero - half + 1, signal.zero + half - 1)
     return Channel(
-        label=header.sig_name[index] or "",
-        samples=frames * per_frame,
-        fs_hz=header.fs * per_frame if header.states_rate else None,
-        unit=unit or header.units[index],
-        scale=1 / header.adc_gain[index],
-        zero=header.baseline[index],
+        label=signal.label,
+        samples=frames * signal.per_frame,
+        fs_hz=frames_hz and frames_hz * signal.per_frame,
+        unit=signal.unit,
+        scale=1 / (signal.gain or wfdb_header.DEFAULT_GAIN),
+        zero=signal.baseline,
         rails=rails,
-        uncalibrated=not gain.partition("(")[0].strip("0."),
+        uncalibrated=signal.gain is None,
     )
 
 
-def _frames_on_disk(folder: Path, header: Any, absent: list[str]) -> int:
+def _frames_on_disk(folder: Path, header: Header, absent: list[str]) -> int:
     """The stated length, or less if a signal file ends early."""
-    lengths = [header.sig_len] if header.sig_len else []
-    for name in sorted(set(header.file_name) - set(absent)):
-        members = [k for k, file in enumerate(header.file_name) if file == name]
-        fmt, per_frame = header.fmt[members[0]], [header.samps_per_frame[k] for k in members]
-        if fmt not in FORMATS or {header.fmt[k] for k in members} != {fmt} or not all(per_frame):
+    lengths = [header.frames] if header.frames else []
+    for name in sorted({signal.file for signal in header.signals} - set(absent)):
+        members = [signal for signal in header.signals if signal.file == name]
+        fmt, per_frame = members[0].format, [signal.per_frame for signal in members]
+        if fmt not in FORMATS or {it.format for it in members} != {fmt} or not all(per_frame):
             raise InputError(f"its header gives {name} an unknown signal format, or several")
-        size_bits = 8 * ((folder / name).stat().st_size - (header.byte_offset[members[0]] or 0))
+        size_bits = 8 * ((folder / name).stat().st_size - members[0].offset_bytes)
         if bits := FORMATS[fmt][1] * sum(per_frame):
             lengths.append(max(int(size_bits / bits + 1e-6), 0))
-    return min(lengths, default=0)
+    if not lengths:
+        raise InputError("its header states no length, which a compressed signal file needs")
+    return min(lengths)
 
 
-def _segmented(path: Path, header: Any) -> Source:
+def _segmented(path: Path, listed: list[tuple[str, int]], fs_hz: float | None) -> Source:
     """Segments are matched by signal name, and rescaled to the first that has each signal."""
-    if header.n_seg > limits.SEGMENTS:
-        raise InputError(f"has {header.n_seg:,} segments, over the limit of {limits.SEGMENTS:,}")
-    edges = [0, *accumulate(map(int, header.seg_len))]
+    if len(listed) > limits.SEGMENTS:
+        raise InputError(f"has {len(listed):,} segments, over the limit of {limits.SEGMENTS:,}")
+    edges = [0, *accumulate(length for _, length in listed)]
     open_segment = cache(lambda name: _segment(path.with_name(f"{name}.hea")))
     segments = [
-        open_segment(name) if length and name != NO_FILE else None
-        for name, length in zip(header.seg_name, header.seg_len, strict=True)
+        open_segment(name) if length and name != NO_FILE else None for name, length in listed
     ]
     firsts: dict[tuple[str, int], Channel] = {}
     for segment in filter(None, segments):
         for key, index in _keys(segment).items():
             firsts.setdefault(key, segment.channels[index])
     keys = list(firsts)
-    per_frame = [round((channel.fs_hz or header.fs) / header.fs) for channel in firsts.values()]
+    per_frame = [round(it.fs_hz / fs_hz) if it.fs_hz and fs_hz else 1 for it in firsts.values()]
 
     def read(channels: list[int], start: int, stop: int) -> Signal:
         table = np.full((stop - start, len(channels)), np.nan)
@@ -189,8 +178,10 @@ def _segmented(path: Path, header: Any) -> Source:
 
 
 def _segment(path: Path) -> Source:
-    header = _header(path)
-    if isinstance(header, wfdb.MultiRecord):
+    if not path.is_file():
+        raise InputError(f"its segment {path.name} is missing")
+    header = wfdb_header.read(path)
+    if header.segments is not None:
         raise InputError(f"its segment {path.name} has segments of its own")
     return _single(path, header)
 
@@ -214,6 +205,4 @@ def _copy(segment: Source, wanted: dict[tuple[str, int], Channel], start: int, o
         return
     values = segment.read([index for _, index, _ in found], start, stop)
     for column, (place, index, model) in zip(values.T, found, strict=True):
-        own = segment.channels[index]
-        ratio = own.scale * (uv_per(own.unit) or 1) / (model.scale * (uv_per(model.unit) or 1))
-        out[: len(column), place] = (column - own.zero) * ratio + model.zero
+        out[: len(column), place] = rescaled(column, segment.channels[index], model)

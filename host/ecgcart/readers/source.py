@@ -97,4 +97,7 @@ def reading_as(format_name: str) -> Iterator[list[warnings.WarningMessage]]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:160] or type(error).__name__
-        raise InputError(f"cannot be read as {format_name}: {cause}") from error
+        raise InputError(
+            f"cannot be read as {format_name}: it is damaged, or of a variant that ecgcart does not"
+            f" know; export it again (the decoder said: {cause})"
+        ) from error

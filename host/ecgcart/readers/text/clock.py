@@ -136,7 +136,7 @@ def _unwrapped(times: Signal, in_seconds: bool) -> Signal:
     if SMALLEST_TIMER / SLACK < drop <= 2**32:
         period = 2 ** math.ceil(math.log2(drop))
         if drop * SLACK > period:
-            return times + period * np.append(0, np.cumsum(np.diff(times) * SLACK < -period))
+            times = times + period * np.append(0, np.cumsum(np.diff(times) * SLACK < -period))
     return times
 
 

@@ -40,8 +40,10 @@ class Block:
         used = max((k + 1 for k, it in enumerate(filled) if it), default=0)
         times = max(used - len(self.labels), 0)
         labels, units = ([""] * times + it + [""] * len(filled) for it in (self.labels, self.units))
-        passed_over = set(range(times)) if self.fs_hz else set()
-        return Heading(labels[: len(filled)], units[: len(filled)], self.fs_hz, passed_over)
+        labels, units = labels[: len(filled)], units[: len(filled)]
+        if not self.fs_hz:
+            return Heading(labels, units, None)
+        return Heading(labels, units, self.fs_hz, set(range(times)), only_channels=True)
 
 
 @dataclass
@@ -79,8 +81,7 @@ def plain_label(label: str) -> str:
 def _labchart(lines: list[str]) -> list[Block]:
     """Each block has lines such as `Range=` with a cell for each channel; # begins a comment."""
     starts = [at for at, line in enumerate(lines) if line.startswith("Interval=")] or [0]
-    if len(starts) > limits.PARTS:
-        raise InputError(f"has {len(starts):,} blocks, over the limit of {limits.PARTS}")
+    limits.check_parts(len(starts))
     found = []
     for first, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
         title, fields = lines[first], {}

@@ -42,6 +42,7 @@ class Heading:
     units: list[str]
     fs_hz: float | None
     passed_over: set[int] = field(default_factory=set)  # times or counts that tell nothing
+    only_channels: bool = False  # no other column is a time, however steadily it rises
 
     @property
     def names_a_lead(self) -> bool:

@@ -14,6 +14,7 @@ LAG_ROWS = 1000  # longer than any burst
 FEWEST_BURSTS = 5
 REGULAR_SHARE = 0.6  # of the steps, within a quarter of the usual one
 WINDOW_STAMPS = 20  # a late stamp is made up for within this many; a loss never is
+COUNTED_SAMPLES = 20  # a loss this short is known exactly, and so helps to measure the step
 RARE_SHARE = 0.01
 MOST_LOST_SHARE = 0.25
 
@@ -65,22 +66,13 @@ def find_pace(rows: Rows, times: Signal, in_bursts: bool, rounded: bool) -> Pace
     regular = near.mean() >= REGULAR_SHARE
     step = steps[near].sum() / spans[near].sum() if regular else _mean_step(rows, times)
 
-    excess = steps - step * spans
-    jitter = max(-float(np.percentile(excess, 100 * RARE_SHARE)), 0.0)  # a loss shortens no step
-    limit = max(step / 2, rounding)
-    if excess.min() < -limit:
-        rough = jitter > 2 * step
-        limit = max(2 * jitter, float(np.median(steps)) / 2) if rough else max(limit, 1.5 * jitter)
-        excess = _lasting(excess, limit, float(np.median(steps)))
-    usual = excess <= limit
-    if not usual.any():
-        return None
-    assumed, step = step, float(steps[usual].sum() / spans[usual].sum())
-    packet = _packet_rows(spans) if jitter > SLACK * step else 1
-    lost = np.where(
-        usual, 0, np.rint(((excess + assumed * spans) / step - spans) / packet) * packet
-    )
-    lost = np.maximum(lost, 0)
+    for _ in range(2):  # losses bias the first estimate of the step
+        lost, jitter = _losses(steps, spans, step, rounding)
+        usual = lost == 0
+        if not usual.any():
+            return None
+        counted = lost <= COUNTED_SAMPLES
+        step = float(steps[counted].sum() / (spans + lost)[counted].sum())
     longest = float(np.percentile(steps[usual], 100 * (1 - RARE_SHARE)))
     return Pace(
         step=step,
@@ -90,6 +82,19 @@ def find_pace(rows: Rows, times: Signal, in_bursts: bool, rounded: bool) -> Pace
         rows=rows[1:][lost > 0],
         lost=lost[lost > 0],
     )
+
+
+def _losses(steps: Signal, spans: Rows, step: float, rounding: float) -> tuple[Signal, float]:
+    """How many samples each step lacks, and by how much stamps stray for other reasons."""
+    excess = steps - step * spans
+    jitter = max(-float(np.percentile(excess, 100 * RARE_SHARE)), 0.0)  # a loss shortens no step
+    limit = max(step / 2, rounding)
+    if excess.min() < -limit:
+        usual = float(np.median(steps))
+        limit = max(2 * jitter, usual / 2) if jitter > 2 * step else max(limit, 1.5 * jitter)
+        excess = _lasting(excess, limit, usual)
+    packet = _packet_rows(spans) if jitter > SLACK * step else 1
+    return np.where(excess > limit, np.rint(excess / step / packet) * packet, 0.0), jitter
 
 
 def _mean_step(rows: Rows, times: Signal) -> float:

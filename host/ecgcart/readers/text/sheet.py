@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import InputError
-from .. import limits
+from .. import limits, workbook
 from ..decoding import decode
 from . import cells
 
@@ -34,8 +34,11 @@ def read_rows(path: Path, what: str) -> list[Row]:
     if not path.is_file():
         raise InputError(f"{what}, {path}, is missing")
     limits.check_size(path.stat().st_size, limits.HEADER_MB, what)
-    text = unicodedata.normalize("NFKC", decode(path.read_bytes())).replace("\0", "")
-    lines = text.split("\n")
+    if workbook.is_workbook(path):
+        text, _ = workbook.as_text(path, limits.HEADER_MB)
+    else:
+        text = decode(path.read_bytes())
+    lines = unicodedata.normalize("NFKC", text).replace("\0", "").split("\n")
     if max(map(len, lines)) > limits.LINE_CHARS:
         raise InputError(f"{path} has a line of over {limits.LINE_CHARS:,} characters")
     filled = [line for line in lines if line.strip()]

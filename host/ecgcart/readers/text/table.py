@@ -70,6 +70,8 @@ class Table:
 
     def _is_clock(self, column: int) -> bool:
         label = self.heading.labels[column]
+        if self.heading.only_channels:
+            return column in self.heading.passed_over
         if len(self.values) < 2 or identify([label])[0].kind is Kind.STANDARD:
             return False
         if column in self.in_seconds | self.heading.passed_over or is_time_label(label):

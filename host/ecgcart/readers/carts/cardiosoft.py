@@ -1,15 +1,17 @@
 """GE CardioSoft and CASE XML: a resting strip, or the full disclosure of a stress test."""
 
+from contextlib import suppress
 from xml.etree.ElementTree import Element, fromstring
 
 import numpy as np
 
-from ..errors import InputError
-from ..recording import Marker, Signal
-from . import limits
-from .source import CUT_SHORT, Channel, Source, is_interleaved, read_columns, reading_as, truncated
+from ...errors import InputError
+from ...recording import Marker, Signal
+from .. import limits
+from ..source import CUT_SHORT, Channel, Source, is_interleaved, read_columns, reading_as, truncated
 
 NUMBERED_LEADS = {"1": "I", "2": "II", "3": "III"}
+LARGEST_FIELD = 1e9
 RECOVERY_PHASES = ("rest", "recovery")  # once exercise has begun
 
 
@@ -28,7 +30,9 @@ def _strip(strip: Element) -> Source:
     leads = strip.findall("WaveformData")
     columns = [_numbers(lead) for lead in leads]
     source = _source(strip, [lead.get("lead", "") for lead in leads], columns)
-    stated = int(_number(strip, "ChannelSampleCountTotal") or 0) * len(columns)
+    stated = 0
+    with suppress(InputError):  # the count serves only this warning
+        stated = int(_number(strip, "ChannelSampleCountTotal") or 0) * len(columns)
     if (found := sum(map(len, columns))) < stated:
         source.warnings.append(truncated(found, stated))
     return source
@@ -48,7 +52,10 @@ def _full_disclosure(root: Element, disclosure: Element) -> Source:
     spare = len(values) % (count * run)
     runs = values[: len(values) - spare].reshape(-1, count, run)
     source = _source(disclosure, labels, [runs[:, lead].ravel() for lead in range(count)])
-    source.markers = _markers(root, _seconds(disclosure.find("StartTime")))
+    try:
+        source.markers = _markers(root, _seconds(disclosure.find("StartTime")))
+    except InputError as error:
+        source.warnings.append(f"the protocol's phases are left out: {error}")
     source.warnings += [CUT_SHORT] if spare else []
     return source
 
@@ -88,12 +95,20 @@ def _child(parent: Element, tag: str) -> Element:
 def _numbers(element: Element) -> Signal:
     """Its own text, not that of the count which some versions put inside it."""
     text = " ".join([element.text or "", *(child.tail or "" for child in element)])
-    return np.array(text.replace(",", " ").split(), dtype=np.float64)
+    try:
+        return np.array(text.replace(",", " ").split(), dtype=np.float64)
+    except ValueError as error:
+        raise InputError(f"its {element.tag} holds something other than numbers") from error
 
 
 def _number(parent: Element, tag: str) -> float | None:
     text = parent.findtext(tag, "").strip()
-    return float(text.replace(",", ".")) if text else None
+    if not text:
+        return None
+    with suppress(ValueError):
+        if 0 <= (number := float(text.replace(",", "."))) < LARGEST_FIELD:
+            return number
+    raise InputError(f"its {tag} is {text[:20]!r}, not a number from zero up")
 
 
 def _seconds(time: Element | None) -> float:

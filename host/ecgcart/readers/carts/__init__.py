@@ -1,0 +1,1 @@
+"""The formats of ECG carts. Only waveforms are taken from them, and no patient details."""
