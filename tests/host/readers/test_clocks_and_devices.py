@@ -110,6 +110,13 @@ def test_times_of_arrival(opened, lead, loss, packet, jitter_s, options):
     holds(opened("timestamp (s),II (uV)", times, lead, lost=lost, **options), 250, lead, lost=lost)
 
 
+@pytest.mark.parametrize("fs_hz", [100, 250, 1000])
+def test_the_clock_of_windows_and_jitter_show_no_loss(opened, lead, fs_hz):
+    holds(opened("time,II (uV)", written(ROWS * 64 // fs_hz / 64, ".4f"), lead), fs_hz, lead)
+    jittered = ROWS + np.random.default_rng(4).uniform(0, 0.4, 3000)
+    holds(opened("ms,II (uV)", np.rint(jittered * 1000 / fs_hz), lead), fs_hz, lead)
+
+
 def test_a_stall_that_is_made_up_for_is_no_gap(opened, lead):
     times_s = np.maximum(ROWS / 250, np.where(ROWS < 1000, 0, 4.4 + (ROWS - 1000) / 1e5))
     holds(opened("time (s),II (uV)", written(times_s, "f"), lead), 250, lead)

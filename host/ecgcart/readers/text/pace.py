@@ -51,17 +51,19 @@ def could_be_rounding(times: Signal) -> bool:
 
 
 def find_pace(rows: Rows, times: Signal, in_bursts: bool, rounded: bool) -> Pace | None:
-    """`times` never fall. None if they hardly advance."""
+    """`times` never fall. None if they hardly advance.
+
+    A stamp is a row at which the time moves on. The first row may lie anywhere within its stamp.
+    """
     rise = np.diff(times) / np.diff(rows)
     stamps = np.flatnonzero(rise > (_mean_step(rows, times) if in_bursts else 0)) + 1
-    if len(stamps) == len(rise):
-        stamps = np.append(0, stamps)  # else the first row may lie anywhere within its stamp
     if len(stamps) < 2:
         return None
     rows, times = rows[stamps], times[stamps]
     steps, spans = np.diff(times), np.diff(rows)
     step = float(np.median(steps / spans))
-    rounding = SLACK * min(_last_digit(steps), step) if rounded else 0.0
+    coarse = in_bursts or (rise == 0).mean() > RARE_SHARE  # then a stamp is late by up to a step
+    rounding = SLACK * (step if coarse else min(_last_digit(steps), step)) * rounded
     near = np.abs(steps - step * spans) <= np.maximum(rounding, step * spans / 4)
     regular = near.mean() >= REGULAR_SHARE
     step = steps[near].sum() / spans[near].sum() if regular else _mean_step(rows, times)
@@ -88,8 +90,8 @@ def _losses(steps: Signal, spans: Rows, step: float, rounding: float) -> tuple[S
     """How many samples each step lacks, and by how much stamps stray for other reasons."""
     excess = steps - step * spans
     jitter = max(-float(np.percentile(excess, 100 * RARE_SHARE)), 0.0)  # a loss shortens no step
-    limit = max(step / 2, rounding)
-    if excess.min() < -limit:
+    limit = max(SLACK * step / 2, rounding)
+    if excess.min() < -max(step / 4, rounding):
         usual = float(np.median(steps))
         limit = max(2 * jitter, usual / 2) if jitter > 2 * step else max(limit, 1.5 * jitter)
         excess = _lasting(excess, limit, usual)

@@ -15,6 +15,7 @@ from .counter import is_counter, read_counter
 from .heading import Heading
 from .pace import Rows
 
+ARRIVAL_JITTER = 2  # in samples; a coarse clock has up to one
 LARGEST_TIME = 1e30
 
 
@@ -145,7 +146,7 @@ class Table:
             return clock.fs_hz
         if given_hz and agree(given_hz, clock.fs_hz):
             return title_hz or given_hz
-        if not (title_hz or given_hz) and clock.jitter > 1:
+        if not (title_hz or given_hz) and clock.jitter > ARRIVAL_JITTER:
             self.notes.append(
                 f"its times are those of arrival, so {clock.fs_hz:g} Hz is an average (--fs"
                 " overrides)"
