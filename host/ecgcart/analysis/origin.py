@@ -11,7 +11,8 @@ from ..readers.options import Options
 from ..recording import Recording
 from ..result import Origin
 
-MARKING = ("markers", "stages", "recovery")  # options that have no bearing on the signal
+# The signal needs no markers, so not even a file of them beside it is read again.
+UNMARKED = {"markers": (), "stages": None, "recovery": None}
 
 
 def of(
@@ -38,7 +39,7 @@ def of_file(
     chosen = {k.removesuffix("_ms"): v for k, v in settings.items() if v not in (None, "default")}
     flags = _flags(options | chosen | ({"with": methods} if methods else {}))
     return Origin(
-        opening={key: value for key, value in options.items() if key not in MARKING} | paths,
+        opening=options | UNMARKED | paths,
         stamps={path: _stamp(path) for path in paths.values()},
         command=() if flags is None else ("analyze", str(source), *flags),
     )
