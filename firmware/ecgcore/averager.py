@@ -28,6 +28,7 @@ class Average:
         self.beats = 0
         self.counted = 0  # the lanes with enough beats, once the epoch is closed
         self.sound = 0  # those of them that can be measured
+        self.no_ecg = False  # its beats are not believably a heart's, so no lane is sound
         self.saturated = 0
         self.new_shape = False  # the dominant shape is not that of the epoch before
         self.cycle = 0  # mean frames to the next beat, likewise

@@ -1,7 +1,8 @@
 """From frames to labelled beats and their average: everything that runs by the hop or the beat."""
 
-from .averager import Averager
+from .averager import Average, Averager
 from .codes import DOMINANT, ECTOPIC, NOISY
+from .credence import Credence
 from .detector import Detector, Peak
 from .envelope import DELAY_FRAMES, Envelope
 from .layout import MISSING
@@ -22,6 +23,7 @@ class Beats:
         self.detector = Detector(self._envelope)
         self._matcher = Matcher(kernels, scratch, stream, self._envelope)
         self._rhythm = Rhythm()
+        self._credence = Credence(kernels, self._envelope)
         self.averager = Averager(kernels, stream)
         # The last beat.
         self.frame = 0
@@ -35,6 +37,7 @@ class Beats:
         self.detector.restart()
         self._matcher.restart()
         self._rhythm.restart()
+        self._credence.restart()
         self.averager.restart()
 
     def take(self, peak: Peak) -> bool:
@@ -44,25 +47,50 @@ class Beats:
         # One average holds one shape: once it is worth keeping, a takeover waits for the next.
         support = self._rhythm.usual if rr == MISSING else min(rr, LONGEST_RR)
         matcher.sort(peak.frame, support, not self.averager.settled())
-        if not matcher.familiar and rr != MISSING and self._intrudes(peak, rr):
-            return False
+        hidden = MISSING
+        if not matcher.familiar and rr != MISSING:
+            hidden = self._hidden_beat(peak.frame, rr)
+            if hidden == MISSING and self._intrudes(peak, rr):
+                return False
         self.discarded = 0
         if matcher.took_over:
             self.discarded = self.averager.running.beats
             self.averager.forget()
         before = self.averager.running.beats
-        self._label(peak)
+        self._label(peak, hidden)
+        self._credence.add(peak, self.label == DOMINANT)
         if self.label == DOMINANT:
             self._average()
         self.averaged = self.averager.running.beats - before
         return True
 
+    def close_average(self) -> Average:
+        average = self.averager.close()
+        if self._credence.denies(self._rhythm):
+            average.no_ecg = True
+            average.sound = 0
+        self._credence.restart()
+        return average
+
     def close_epoch(self) -> int:
         """The clock goes back by an epoch. Return the mean RR interval in it, Q4, or MISSING."""
         self.detector.next_epoch()
-        return self._rhythm.close_epoch()
+        rr_q4 = self._rhythm.close_epoch()
+        return MISSING if self.averager.closed.no_ecg else rr_q4
+
+    def _hidden_beat(self, frame: int, rr: int) -> int:
+        """An artefact hides a beat within its refractory period. Look where one was due."""
+        due = frame - rr + self._rhythm.usual
+        upcoming = self.detector.upcoming()
+        taken = upcoming != MISSING and upcoming - due <= p.HIDDEN_FRAMES
+        if taken or not p.LAG_FRAMES < abs(due - frame) <= p.HIDDEN_FRAMES:
+            return MISSING
+        return self._matcher.locate(due)
 
     def _intrudes(self, peak: Peak, rr: int) -> bool:
+        """A new shape in noise is no beat if it is faint, or if the rhythm goes on without it."""
+        if self._is_noise(peak) and peak.height < percent(peak.level, p.FAINT_PCT):
+            return True
         upcoming = self.detector.upcoming()
         return (
             upcoming != MISSING
@@ -72,12 +100,15 @@ class Beats:
             and self._envelope.background(peak.frame) > percent(peak.height, p.INTRUDER_PCT)
         )
 
-    def _label(self, peak: Peak) -> None:
+    def _label(self, peak: Peak, hidden: int) -> None:
         matcher = self._matcher
         rhythm = self._rhythm
-        self.frame = matcher.frame
-        self.rr = rhythm.since_last(matcher.frame)
-        if matcher.lanes == 0 and self._is_noise(peak):
+        self.frame = matcher.frame if hidden == MISSING else hidden
+        self.rr = rhythm.since_last(self.frame)
+        if hidden != MISSING:
+            rhythm.add(hidden)
+            self.label = NOISY
+        elif matcher.lanes == 0 and self._is_noise(peak):
             rhythm.interrupt()
             self.label = NOISY
         else:

@@ -167,7 +167,7 @@ class Core:
     def _take_average(self) -> None:
         """Hand the average to the measurer, whose QRS onset tells the averager where PQ is."""
         averager = self._beats.averager
-        self._measurer.begin(averager.close())
+        self._measurer.begin(self._beats.close_average())
         if self._measurer.bounds.level_q4 != MISSING:
             averager.onset = BEAT_CENTRE - frame_of(self._measurer.bounds.level_q4)
 

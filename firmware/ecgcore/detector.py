@@ -13,6 +13,7 @@ _LONG_AGO = const(-30000)
 class Peak:
     def __init__(self) -> None:
         self.set(_LONG_AGO, 0, 0)
+        self.level = 0  # of the QRS complexes before it, once it is accepted
 
     def set(self, frame: int, height: int, bend: int) -> None:
         self.frame = frame
@@ -88,8 +89,12 @@ class Detector:
         since = frame - self._beats[self._last].frame
         t_wave = self._is_t_wave(since, height, bend)
         if height <= threshold or t_wave:
-            # T waves that come with every beat are in the noise level, so one far above it is new.
-            usual_t = t_wave and height < p.SEARCH_T_RATIO * self._noise_level
+            # T waves that come with every beat are in the noise level, so one far above it is new,
+            # and may be a beat after all unless it is faint and blunt.
+            usual_t = t_wave and (
+                height < p.SEARCH_T_RATIO * self._noise_level
+                or bend < min(self._faint_bend(), percent(height, p.BLUNT_SELF_PCT))
+            )
             late_enough = since > percent(self._rr, p.SEARCH_FROM_PCT)
             if late_enough and not usual_t and height > self._spare.height:
                 self._spare.set(frame, height, bend)
@@ -112,11 +117,16 @@ class Detector:
         slope = 2 * height - bend  # a wide ectopic beat has little bend, but no lack of slope
         if soon and slope < percent(2 * last.height - last.bend, p.LOW_T_PCT):
             return True
-        if since >= percent(self._rr, p.BLUNT_T_RR_PCT) or height > last.height:
-            return False
-        if since < p.EARLY_T_FRAMES and bend < percent(last.bend, p.EARLY_T_PCT):
+        early = since < min(p.EARLY_T_FRAMES, percent(self._rr, p.EARLY_T_RR_PCT))
+        if early and height <= last.height and bend < percent(last.bend, p.EARLY_T_PCT):
+            return True
+        # These two ignore the RR interval, which T waves that were counted as beats have halved.
+        if bend < self._faint_bend():
             return True
         return bend < min(percent(last.bend, p.BLUNT_T_PCT), percent(height, p.BLUNT_SELF_PCT))
+
+    def _faint_bend(self) -> int:
+        return percent(min(self._beats[self._last].bend, self._qrs_level), p.FAINT_T_PCT)
 
     def _last_was_extra(self, frame: int, height: int) -> bool:
         last = self._beats[self._last]
@@ -149,6 +159,7 @@ class Detector:
         self._qrs_level += divide(min(height, p.LEVEL_CAP * level) - level, memory)
         self._last = (self._last + 1) % _QUEUE
         self._beats[self._last].set(frame, height, bend)
+        self._beats[self._last].level = level
         self._waiting += 1
         self._spare.height = 0
         self._fade_at = frame + p.SILENT_FRAMES

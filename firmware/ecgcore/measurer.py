@@ -107,6 +107,8 @@ class Measurer:
         average = self._average
         if not self._settings.lanes >> lane & 1:
             return codes.NO_SIGNAL
+        if average.no_ecg:
+            return codes.NO_ECG
         if average.beats < LEAST_BEATS:
             return codes.TOO_FEW_BEATS
         if not average.counted >> lane & 1:

@@ -20,6 +20,20 @@ NOISY_PCT = const(33)  # an unmatched beat on a background above this share of i
 INTRUDER_PCT = const(20)  # a new shape on such a background is no beat if the rhythm ignores it
 INTRUDER_RR_PCT = const(130)
 INTRUDER_SPREADS = const(2)  # less this many of the rhythm's: an irregular one proves nothing
+FAINT_PCT = const(60)  # of the QRS level: a new shape below it, on a noisy background, is no beat
+HIDDEN_FRAMES = const(110)  # the refractory period, and as far back as the ring can serve
+
+# An epoch holds no ECG if three doubts, in thousandths, add up to more than the limit. Rounded from
+# logistic fits of the MIT-BIH noise records against real ECG, on each half of the records in turn.
+DOUBT_BACKGROUND_CAP = const(
+    220
+)  # the background over the beats' height: a fast rate raises it too
+DOUBT_IRREGULAR = const(330)  # times the rhythm's spread over its usual interval
+DOUBT_UNLIKE = const(50)  # times the share of beats that are not dominant
+DOUBT_LIMIT = const(260)
+# Nor does it if the beats are both as small and as blunt as P waves.
+P_WAVE_UV = const(95)  # mean slope of a lane, per 20 ms
+P_WAVE_BEND_PCT = const(115)  # of the height
 
 # An RR interval is doubtful if it is off the usual one by more than both of these.
 RR_DOUBT_PCT = const(20)

@@ -37,11 +37,12 @@ SEARCH_MEMORY = const(4)
 LOW_T_FRAMES = const(180)
 LOW_T_RR_PCT = const(75)
 LOW_T_PCT = const(50)
-BLUNT_T_FRAMES = const(250)
-BLUNT_T_RR_PCT = const(60)
-BLUNT_T_PCT = const(50)  # of the beat's bend
-BLUNT_SELF_PCT = const(80)  # of its own height
+BLUNT_T_FRAMES = const(300)  # the steepest part of T, in a long QT
+BLUNT_T_PCT = const(70)  # of the beat's bend
+BLUNT_SELF_PCT = const(88)  # of its own height: hardly any early beat in MIT-BIH is as blunt
+FAINT_T_PCT = const(38)  # of the beat's bend, or of the QRS level: enough by itself
 EARLY_T_FRAMES = const(140)  # this soon, it need only be blunter than the beat
+EARLY_T_RR_PCT = const(60)
 EARLY_T_PCT = const(75)
 
 # A small beat is withdrawn if the rhythm goes on without it, or a larger one follows at once.

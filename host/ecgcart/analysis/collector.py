@@ -140,8 +140,14 @@ class Collector(Listener):
         return index < TREND_EPOCHS or index % self._stride == 0
 
     def _warnings(self) -> Iterator[str]:
-        if all(epoch["reason"] == "too_few_beats" for epoch in self.epochs.values()):
+        reasons = [epoch["reason"] for epoch in self.epochs.values()]
+        if set(reasons) <= {"too_few_beats", "no_ecg"}:
             yield "no repeating heartbeat was found"
+        if denied := reasons.count("no_ecg"):
+            yield (
+                f"{denied} of {len(reasons)} epochs show no believable QRS, only noise or small "
+                "blunt waves; they have no heart rate, and their beats may be false"
+            )
         if self.summary is not None and self.summary.overflowed:
             yield "the trend and the verdicts cover only the first hour; the epochs cover it all"
         clipped = [name for name, lane in self._leads.items() if self._saturated >> lane & 1]

@@ -17,7 +17,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 FRAME_MS = 1000 / FS_HZ
-UNUSABLE = ("no_signal", "too_noisy", "too_few_beats")
+UNUSABLE = ("no_signal", "too_noisy", "too_few_beats", "no_ecg")
 
 
 def frames(ms: float) -> int:

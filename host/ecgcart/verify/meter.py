@@ -24,7 +24,7 @@ _MODULES = {
     "condition": "stream",
     "envelope": "envelope",
     "detect": "detector",
-    "align": "beats matcher template rhythm",
+    "align": "beats matcher template rhythm credence",
     "average": "averager",
     "qrs": "qrs",
     "st": "st",

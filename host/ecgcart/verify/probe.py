@@ -154,7 +154,8 @@ class Probe(Recorder):
         self._emit("envelope", [], quality + heights + bends)
         if peak is not None:
             upcoming = self._absolute(detector.upcoming())
-            self._emit("detection", [self._absolute(peak.frame), peak.height, upcoming])
+            frame = self._absolute(peak.frame)
+            self._emit("detection", [frame, upcoming, peak.height, peak.bend, peak.level])
         return peak
 
     def _cut(self, _: "Any", call: "Any", detected: int) -> "Any":
@@ -192,7 +193,7 @@ class Probe(Recorder):
         call()
 
     def _begin(self, measurer: "Any", call: "Any", average: "Any") -> None:
-        numbers = [average.beats, average.cycle, int(average.new_shape)]
+        numbers = [average.beats, average.cycle, int(average.new_shape), int(average.no_ecg)]
         self._emit(
             "average", numbers + list(average.noise_q4), self._bytes(average.counts, average.wave)
         )

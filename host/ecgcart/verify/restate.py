@@ -60,6 +60,7 @@ def average(row: Row, epoch_row: Row | None = None) -> records.Average:
         beats=int(row["beats"]),
         cycle=int(row["cycle"]),
         new_shape=bool(row["new_shape"]),
+        no_ecg=bool(row["no_ecg"]),
     )
     if epoch_row is not None:
         _fill(twin, OF_AVERAGE, epoch_row)
@@ -85,9 +86,11 @@ def own_bounds(epoch_row: Row) -> dict[int, records.Bounds]:
 
 def detections(taps: Taps, take: int) -> list[Detection]:
     return [
-        Detection(frame, height / HOP_FRAMES, None if upcoming == MISSING else upcoming)
-        for frame, height, upcoming in taps.of_take("detection", take)[
-            ["frame", "height", "upcoming"]
+        Detection(
+            frame, None if upcoming == MISSING else upcoming, *(it / HOP_FRAMES for it in sizes)
+        )
+        for frame, upcoming, *sizes in taps.of_take("detection", take)[
+            ["frame", "upcoming", "height", "bend", "level"]
         ].tolist()
     ]
 

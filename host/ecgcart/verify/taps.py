@@ -65,7 +65,7 @@ _beat, _, _epoch, _point, _stage, _summary = map(_fields_of, _RECORDS)
 _TAPS: dict[str, tuple[str, list[Any]]] = {
     "signal": ("condition", [("uv", "<u2", (HOP_FRAMES, LANES)), ("state", INT, (7, LANES))]),
     "envelope": ("envelope", [_QUALITY, ("heights", INT, HOP_TICKS), ("bends", INT, HOP_TICKS)]),
-    "detection": ("detect", _ints("frame height upcoming")),
+    "detection": ("detect", _ints("frame upcoming height bend level")),
     "fit": (
         "align",
         [*_ints("frame lag"), _QUALITY, ("scores_q14", INT, 2 * LAG_FRAMES + 1), ("shape", _SHAPE)],
@@ -78,7 +78,7 @@ _TAPS: dict[str, tuple[str, list[Any]]] = {
     "average": (
         "average",
         [
-            *_ints("beats cycle new_shape"),
+            *_ints("beats cycle new_shape no_ecg"),
             ("noise_q4", INT, LANES),
             ("counts", INT, LANES),
             ("wave", "<u2", (BEAT_FRAMES, LANES)),

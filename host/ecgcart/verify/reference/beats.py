@@ -10,13 +10,13 @@ from ecgcore.params import beats as p
 from ecgcore.params.detection import LONGEST_RR, RELEASE_FRAMES
 from ecgcore.settings import Settings
 
-from . import qrs
+from . import credence, qrs
 from .averager import Averager, Entry
 from .condition import Signal
 from .detector import DELAY_FRAMES, Detection, Detector
 from .envelope import Envelope, envelope, hop_of
 from .matcher import Candidate, Match, Matcher
-from .numbers import nearest
+from .numbers import NAN, nearest
 from .records import Average, Beat, Bounds
 from .rhythm import Rhythm
 from .rounding import Q4, blur
@@ -36,6 +36,7 @@ class Beats:
         self._matcher = Matcher()
         self._rhythm = Rhythm()
         self._averager = Averager()
+        self._evidence: list[credence.Evidence] = []
         self._usual_width = qrs.UsualWidth()
 
     def learn(self, signal: Signal) -> None:
@@ -54,10 +55,11 @@ class Beats:
     def take_lead_in(self, detections: list[Detection], signal: Signal, heights: Envelope) -> None:
         """A lead-in leaves its levels, shapes, rhythm and average behind."""
         for detection in detections:
-            self._take(detection, signal, heights)
+            self._hear(detection, signal, heights)
         if self._averager.running.beats >= p.LEAST_BEATS:
             self._close()
         self._rhythm.restart()
+        self._evidence = []
         self._averager.restart()
         self._usual_width.forget()
 
@@ -65,11 +67,20 @@ class Beats:
         self, index: int, detections: list[Detection], signal: Signal, heights: Envelope, end: int
     ) -> tuple[list[Beat], Average]:
         """The test ends at frame `end`."""
-        beats = list(filter(None, [self._take(it, signal, heights) for it in detections]))
+        beats = list(filter(None, [self._hear(it, signal, heights) for it in detections]))
         average = self._close()
         average.number = self._settings.first_epoch + index
         average.frames = min(end - index * EPOCH_FRAMES, EPOCH_FRAMES)
         return [replace(it, frame=max(0, min(it.frame, end - 1))) for it in beats], average
+
+    def _hear(self, detection: Detection, signal: Signal, heights: Envelope) -> Beat | None:
+        if beat := self._take(detection, signal, heights):
+            hop = hop_of(detection.frame)
+            around = heights.background[hop], heights.quality[hop].sum()
+            self._evidence.append(
+                credence.Evidence(detection.height, detection.bend, *around, beat.label == DOMINANT)
+            )
+        return beat
 
     def _take(self, detection: Detection, signal: Signal, heights: Envelope) -> Beat | None:
         rhythm, upcoming = self._rhythm, detection.upcoming
@@ -78,13 +89,18 @@ class Beats:
         rr = rhythm.usual if since > EPOCH_FRAMES else min(since, LONGEST_RR)
         match = self._matcher.sort(beat, rr, may_take_over=not self._averager.settled())
         background_pct = 100 * blur(heights.background[hop_of(beat.frame)], Q4) / detection.height
-        if not match.familiar and background_pct > p.INTRUDER_PCT and self._in_step(upcoming):
-            return None
+        noisy = background_pct > p.NOISY_PCT or not beat.whole.any()
+        if not match.familiar and since <= EPOCH_FRAMES:
+            if hidden := self._hidden_beat(detection, signal, heights):
+                return hidden
+            faint = noisy and detection.height < detection.level * p.FAINT_PCT / 100
+            if faint or (background_pct > p.INTRUDER_PCT and self._in_step(upcoming)):
+                return None
         discarded = self._averager.running.beats if match.took_over else 0
         if match.took_over:
             self._averager.forget()
         rr_frames = rhythm.since_last(match.frame)
-        if not match.lanes.any() and (background_pct > p.NOISY_PCT or not beat.whole.any()):
+        if not match.lanes.any() and noisy:
             rhythm.interrupt()
             return Beat(match.frame, NOISY, rr_frames, 0, discarded)
         if rhythm.add(match.frame) or not match.lanes.any():
@@ -94,6 +110,20 @@ class Beats:
         self._average(signal, match, later)
         averaged = self._averager.running.beats - before
         return Beat(match.frame, DOMINANT, rr_frames, averaged, discarded)
+
+    def _hidden_beat(self, artefact: Detection, signal: Signal, heights: Envelope) -> Beat | None:
+        """A beat of the dominant shape where one was due, within the artefact's refractory time."""
+        rhythm = self._rhythm
+        due = int(rhythm.last) + nearest(blur(rhythm.usual, Q4 / 8))
+        taken = artefact.upcoming is not None and artefact.upcoming - due <= p.HIDDEN_FRAMES
+        if taken or not p.LAG_FRAMES < abs(due - artefact.frame) <= p.HIDDEN_FRAMES:
+            return None
+        frame = self._matcher.locate(Candidate.at(due, signal, heights))
+        if frame is None:
+            return None
+        beat = Beat(frame, NOISY, rhythm.since_last(frame), 0, 0)
+        rhythm.add(frame)
+        return beat
 
     def _in_step(self, upcoming: int | None) -> bool:
         """Whether the rhythm goes on from the last beat to the next as if nothing were between."""
@@ -113,7 +143,10 @@ class Beats:
 
     def _close(self) -> Average:
         average = self._averager.close()
-        average.rr = self._rhythm.close_epoch()
+        average.no_ecg = credence.denies(self._evidence, self._rhythm)
+        self._evidence = []
+        rr = self._rhythm.close_epoch()
+        average.rr = NAN if average.no_ecg else rr
         if bounds := self._find_qrs(average):
             self._averager.onset = BEAT_CENTRE - nearest(bounds.level)
         return average

@@ -7,7 +7,7 @@ keeps a clock.
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ecgcore.layout import HOP_FRAMES, HOP_TICKS, TICK_FRAMES
 from ecgcore.params import detection as p
@@ -23,6 +23,7 @@ class Peak:
     frame: float
     height: float
     bend: float
+    level: float = 0  # of the QRS complexes before it, once it is accepted
 
     @property
     def slope(self) -> float:
@@ -36,8 +37,10 @@ NO_PEAK = Peak(-math.inf, 0, 0)
 @dataclass(frozen=True)
 class Detection:
     frame: int
-    height: float
     upcoming: int | None  # the next beat, if one was known when this became final
+    height: float
+    bend: float
+    level: float
 
 
 class Detector:
@@ -69,7 +72,7 @@ class Detector:
             if self._waiting and self._waiting[0].frame < now - p.RELEASE_FRAMES:
                 beat = self._waiting.popleft()
                 upcoming = int(self._waiting[0].frame) if self._waiting else None
-                yield Detection(int(beat.frame), beat.height, upcoming)
+                yield Detection(int(beat.frame), upcoming, beat.height, beat.bend, beat.level)
 
     def _advance(self, now: int, peak: Peak | None) -> None:
         reached = peak.frame if peak else now - DELAY_FRAMES
@@ -98,7 +101,8 @@ class Detector:
         since = peak.frame - self._beats[-1].frame
         t_wave = self._is_t_wave(peak, since)
         if t_wave or peak.height <= threshold:
-            usual_t = t_wave and peak.height < p.SEARCH_T_RATIO * self._noise_level
+            blunt = 100 * peak.bend < min(self._faint(), peak.height * p.BLUNT_SELF_PCT)
+            usual_t = t_wave and (blunt or peak.height < p.SEARCH_T_RATIO * self._noise_level)
             late_enough = since > self._rr * p.SEARCH_FROM_PCT / 100
             if late_enough and not usual_t and peak.height > self._spare.height:
                 self._spare = peak
@@ -120,11 +124,15 @@ class Detector:
             since < min(p.LOW_T_FRAMES, self._rr * p.LOW_T_RR_PCT / 100)
             and peak.slope < last.slope * p.LOW_T_PCT / 100
         )
-        most_bend = min(last.bend * p.BLUNT_T_PCT, peak.height * p.BLUNT_SELF_PCT) / 100
-        if since < p.EARLY_T_FRAMES:
-            most_bend = max(most_bend, last.bend * p.EARLY_T_PCT / 100)
-        soon = since < min(p.BLUNT_T_FRAMES, self._rr * p.BLUNT_T_RR_PCT / 100)
-        return low or (soon and peak.height <= last.height and peak.bend < most_bend)
+        blunt = min(last.bend * p.BLUNT_T_PCT, peak.height * p.BLUNT_SELF_PCT)
+        early = since < min(p.EARLY_T_FRAMES, self._rr * p.EARLY_T_RR_PCT / 100)
+        blunter = last.bend * p.EARLY_T_PCT if early and peak.height <= last.height else 0
+        most_bend = max(blunt, self._faint(), blunter) / 100
+        return low or (since < p.BLUNT_T_FRAMES and peak.bend < most_bend)
+
+    def _faint(self) -> float:
+        """A hundred times the bend below which a peak is faint."""
+        return min(self._beats[-1].bend, self._qrs_level) * p.FAINT_T_PCT
 
     def _last_was_extra(self, peak: Peak) -> bool:
         before, last = self._beats[-2:]
@@ -146,7 +154,7 @@ class Detector:
         level = self._qrs_level
         self._qrs_level += (min(peak.height, p.LEVEL_CAP * level) - level) / memory
         self._beats.append(peak)
-        self._waiting.append(peak)
+        self._waiting.append(replace(peak, level=level))
         self._spare = NO_PEAK
         self._fade_at = peak.frame + p.SILENT_FRAMES
 

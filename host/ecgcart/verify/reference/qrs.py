@@ -49,6 +49,8 @@ def find(average: Average, settings: Settings, usual: UsualWidth) -> Qrs:
 def _screen(average: Average, lane: int, settings: Settings) -> int:
     if not settings.lanes >> lane & 1:
         return codes.NO_SIGNAL
+    if average.no_ecg:
+        return codes.NO_ECG
     if average.beats < LEAST_BEATS:
         return codes.TOO_FEW_BEATS
     if average.counts[lane] < LEAST_BEATS:

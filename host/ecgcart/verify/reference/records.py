@@ -41,6 +41,7 @@ class Average:
     cycle: int = 0  # to the next beat
     rr: float = NAN
     new_shape: bool = False
+    no_ecg: bool = False
 
 
 @dataclass(frozen=True)
