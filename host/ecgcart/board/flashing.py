@@ -84,7 +84,7 @@ class Identity:
     lib: PurePosixPath
 
 
-def identify(repl: Repl) -> Identity:
+def identify(repl: Repl, least_heap_kb: int = LEAST_HEAP_KB, needs: str = NEEDS) -> Identity:
     version, mpy, machine, libs, heap_bytes = literal_eval(repl.run(PROBE))
     release = ".".join(map(str, version))
     if version < OLDEST_MICROPYTHON or (mpy & 0xFF, mpy >> 8 & 3) != MPY_ABI:
@@ -96,8 +96,8 @@ def identify(repl: Repl) -> Identity:
         raise InputError(f"there is no build for {printable(machine)}: it needs an Arm Cortex-M")
     if not libs:
         raise InputError("the board has no lib folder in its sys.path")
-    if heap_bytes < LEAST_HEAP_KB * 1024:
-        raise InputError(f"{printable(machine)} has {heap_bytes // 1024} KB of heap; {NEEDS}")
+    if heap_bytes < least_heap_kb * 1024:
+        raise InputError(f"{printable(machine)} has {heap_bytes // 1024} KB of heap; {needs}")
     return Identity(version, printable(machine), ARCHS[mpy >> 10 & 0x1F], PurePosixPath(libs[0]))
 
 
@@ -108,7 +108,7 @@ def flash(repl: Repl, backend: str | None, say: Say) -> None:
     backend = backend or ("viper" if mpy.native_missing(board.arch) else "native")
     files = {str(board.lib / name): code for name, code in library(backend, board.arch).items()}
     repl.run(HELPERS)
-    copied = _mirror(repl, files, [str(board.lib / package) for package in PACKAGES])
+    copied = mirror(repl, files, [str(board.lib / package) for package in PACKAGES])
     say(f"{backend} build: {copied} of {len(files)} files copied, and all checked by SHA-256")
     repl.restart()
     free_bytes = _known_answer(repl)
@@ -129,7 +129,7 @@ def _digests(repl: Repl, paths: list[str]) -> dict[str, str]:
     return {path: digest for digest, path in lines}
 
 
-def _mirror(repl: Repl, files: dict[str, bytes], tops: list[str]) -> int:
+def mirror(repl: Repl, files: dict[str, bytes], tops: list[str]) -> int:
     """Leaves `files` under `tops` and nothing else, since a stale module would hide a new one."""
     wanted = {path: hashlib.sha256(content).hexdigest() for path, content in files.items()}
     found = _digests(repl, tops)
@@ -169,5 +169,5 @@ def _install_main(repl: Repl, path: str) -> str | None:
         names = (f"{path}.bak{number or ''}" for number in count())
         kept = next(name for name in names if not _digests(repl, [name]))
         repl.run(f"os.rename({path!r}, {kept!r})")
-    _mirror(repl, {path: content}, [path])
+    mirror(repl, {path: content}, [path])
     return kept
