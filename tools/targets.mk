@@ -1,6 +1,6 @@
 # The firmware's builds and proofs, and the packaging check. docs/design.md describes them.
 
-.PHONY: toolchain firmware uf2 pico-check lint-firmware budget lint-c vectors sanitize wheel-check install-check
+.PHONY: toolchain firmware uf2 pico-check examples lint-firmware budget lint-c vectors sanitize wheel-check install-check
 
 toolchain:
 	tools/toolchain.sh
@@ -13,6 +13,9 @@ uf2: $(READY)
 
 pico-check: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal tests/pico/check_*.py $(ARGS)
+
+examples: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal tests/embed/check_*.py $(ARGS)
 
 # Apart from the environment, where they would hide CPython's own modules from mypy.
 build/stubs/ready: tools/stubs/requirements.txt | $(READY)
