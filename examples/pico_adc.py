@@ -22,7 +22,7 @@ GAIN = 500  # of the amplifier
 
 adc = ADC(26)
 ecg = Analyzer(["II"], RATE_HZ, uv_per_count=3_300_000 / 65535 / GAIN, rails=(500, 65000))
-timer = Timer(freq=RATE_HZ, callback=lambda _: ecg.put(adc.read_u16()))
+timer = Timer(-1, freq=RATE_HZ, callback=lambda _: ecg.put(adc.read_u16()))
 
 while True:
     result = ecg.poll()

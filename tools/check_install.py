@@ -24,10 +24,10 @@ CONTENTS = """
 import sys
 from importlib.metadata import files
 from pathlib import Path
-import ecgboard, ecgcart, ecgcore, mpremote
+import ecgboard, ecgcart, ecgcore, ecgembed, mpremote
 from ecgcart import targets
 
-for package in (ecgboard, ecgcart, ecgcore):
+for package in (ecgboard, ecgcart, ecgcore, ecgembed):
     folder = Path(package.__file__).parent
     assert folder.is_relative_to(sys.prefix), f"{folder} is not the installed package"
     assert (folder / "py.typed").exists(), f"{folder} has no py.typed"
