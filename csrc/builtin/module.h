@@ -6,7 +6,10 @@
 
 #include "py/runtime.h"
 
+#include "builtin/octets.h"
 #include "natmod/binding.h"
+
+#define CALLED_FROM_VIPER 1 /* which passes a pointer on as its address */
 
 /* The names are interned at import, since the interpreter was compiled without them. */
 #define EXPORT(qstr, name) export_kernel(#name, &bound_##name)

@@ -6,6 +6,7 @@
 
 #include "natmod/binding.h"
 
+#define CALLED_FROM_VIPER 0
 #define EXPORT(qstr, name) mp_store_global(qstr, MP_OBJ_FROM_PTR(&bound_##name))
 
 #endif

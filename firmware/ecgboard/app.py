@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from .board import Board
 
 _FRAME_MS = const(1000 // FS_HZ)
-_LONGEST_REST_MS = const(55)  # which is how long a command may wait
 _STATUS_US = const(500_000)
 _SILENT_US = const(1_000_000)  # without a conversion
 _RETRY_US = const(2_000_000)  # between tries at a chip that has failed
@@ -58,9 +57,9 @@ class App:
         phase = status.phase
         began_us = board.ticks_us()
         board.feed_watchdog()
-        busy = self.test.advance()
+        self.test.advance()
         self._watch_chip(began_us)
-        busy |= self._listen()
+        busy = self._listen()
         if self._reporter.wave is not None:
             busy |= self._reporter.send_wave_part()
         if status.phase == wire.FINISHING and self._may_conclude():
@@ -76,11 +75,11 @@ class App:
         turn_us = (board.ticks_us() - began_us) & TICKS_MASK
         if turn_us > status.longest_turn_us and phase != wire.IDLE:
             status.longest_turn_us = turn_us
-        if busy:
+        if busy or self._sampler.fill():
             return 0
         if sender.queued:
             return 1
-        return min((HOP_FRAMES - self._sampler.filled) * _FRAME_MS + 1, _LONGEST_REST_MS)
+        return (HOP_FRAMES - self._sampler.filled) * _FRAME_MS  # so a command may wait 0.1 s
 
     def close(self) -> None:
         self._sampler.stop()

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .sampler import Sampler
 
 _WATCHDOG_MS = const(5000)
+_BUS_NAPS = const(2)  # of up to 1 ms each, in which a bus that is awake shows it
 _CTRL_C = const(3)
 # By processor, the atomic-clear alias of the watchdog's CTRL register, whose bit 30 is ENABLE.
 _WATCHDOG_CLEAR = {"RP2040": 0x4005B000, "RP2350": 0x400DB000}
@@ -44,15 +45,16 @@ class Hardware:
         self._watchdog: machine.WDT | None = None
         self._bus = pins.spi
         self._reader: pico.DmaReader | None = None
-        self._bus_watch = pico.new_bus_watch() if _RP2 else None
+        self._bus_watch: Any = pico.new_bus_watch() if _RP2 else True
+        self._bus_awake: Callable[[Any], bool] = pico.bus_awake if _RP2 else bool
         self._byte = bytearray(1)
         self._input = _poller(sys.stdin, select.POLLIN)
         self._poll_output = _poller(sys.stdout, select.POLLOUT).ipoll
         self._read = sys.stdin.buffer.readinto
-        self._write: Callable[[bytearray, int, int], object] = sys.stdout.buffer.write
+        self._write: Callable[[Any, int, int], object] = sys.stdout.buffer.write
 
     def on_data_ready(self, sampler: "Sampler") -> None:
-        if _RP2 and sys.implementation._machine.endswith("RP2040"):
+        if _RP2 and pico.RP2040:
             self._reader = pico.DmaReader(self._bus, sampler)
         handler = (self._reader or sampler).interrupt
         self._data_ready.irq(handler, machine.Pin.IRQ_FALLING, hard=True)
@@ -61,7 +63,10 @@ class Hardware:
         time.sleep_us(duration_us)
 
     def rest(self, duration_ms: int) -> None:
-        time.sleep_ms(duration_ms)
+        if self._reader is not None and duration_ms > 1:
+            self._reader.rest(duration_ms)
+        elif duration_ms:
+            time.sleep_ms(duration_ms)
 
     def feed_watchdog(self) -> None:
         if self._watchdog is not None:
@@ -73,19 +78,27 @@ class Hardware:
             return self._byte[0]
         return -1
 
-    def send(self, queue: bytearray, first: int, size: int) -> int:
+    @micropython.viper
+    def send(self, queue: object, first: int, size: int) -> int:
         """While the bus is suspended, TinyUSB's poll says yes and its write never returns."""
         poll, write = self._poll_output, self._write
-        ticks_us, watch = self.ticks_us, self._bus_watch
-        for at in range(first, first + size, PACKET_BYTES):
-            room = False
+        awake, watch = self._bus_awake, self._bus_watch
+        sent = naps = 0
+        while sent < size:
+            room = 0
             for _ in poll(0):
-                room = True
-            # In this order: a bus that is awake now was awake when it was polled.
-            if (watch is not None and not pico.bus_awake(watch, ticks_us())) or not room:
-                return at - first
-            write(queue, at, PACKET_BYTES)
-        return size
+                room = 1
+            if not awake(watch):  # after the poll: a bus that is awake now was awake then
+                if naps == _BUS_NAPS:
+                    break
+                naps += 1
+                time.sleep_ms(1)
+            elif room:
+                write(queue, first + sent, PACKET_BYTES)
+                sent += int(PACKET_BYTES)
+            else:
+                break
+        return sent
 
     def protect(self, testing: bool) -> None:
         micropython.kbd_intr(-1 if testing else _CTRL_C)

@@ -1,4 +1,7 @@
-"""The link's CRC, escaping and sample packing, as viper code. Numbers are little-endian."""
+"""Loops over bytes, as viper code: the chip's codes, and the link's CRC, escaping and numbers.
+
+In the UF2, the C twins of csrc/builtin/octets.c take the place of the four busiest.
+"""
 
 from array import array
 
@@ -11,6 +14,8 @@ from .protocol import CRC_BYTES, ESCAPE, ESCAPED, FLAG, NO_RAW_SAMPLE
 
 QUEUE_BYTES = const(8192)
 _QUEUE_MASK = const(QUEUE_BYTES - 1)
+_FULL_SCALE = const(0x7FFFFF)
+_UV_Q16 = const(3125)  # one count: 2.4 V / 6 / 2^23
 
 
 def _crc_table() -> Buffer:
@@ -28,12 +33,43 @@ CRC_TABLE = _crc_table()
 
 
 @micropython.viper
+def decode(slots: ptr8, block: ptr32, first: int, last: int, channels: ptr8) -> None:
+    """The chip's frames to µV, rounded, or NO_SAMPLE at a rail. Largest intermediate: 2^15 × 3125.
+
+    Each frame of the block starts as a word that has its place in `slots` above the low byte, and
+    in that byte the lanes to leave without a sample.
+    """
+    for frame in range(first, last):
+        out = frame * int(LANES)
+        at = block[out] >> 8
+        blank = block[out] & 0xFF
+        lane = 0
+        while lane < int(LANES):
+            k = at + 3 * channels[lane]
+            high = ((slots[k + 3] ^ 0x80) - 0x80) << 8 | slots[k + 4]
+            low = slots[k + 5]
+            block[out + lane] = (high * _UV_Q16 + (low * _UV_Q16 >> 8) + 128) >> 8
+            if blank or (high - 0x7FFF) & 0xFFFE == 0:  # near either rail
+                code = high << 8 | low
+                if blank >> lane & 1 or code >= _FULL_SCALE or code < -_FULL_SCALE:
+                    block[out + lane] = int(NO_SAMPLE)
+            lane += 1
+
+
+@micropython.viper
 def seal(body: ptr8, size: int, table: ptr32) -> int:
     """Put the CRC of `size` bytes after them. Return 0 if that is what was there already."""
     crc = -1
+    low_bits = 0xFFFFFF  # viper would build a constant anew at each use
     at = 0
+    while at < size - 3:
+        crc = table[(crc ^ body[at]) & 0xFF] ^ (crc >> 8 & low_bits)
+        crc = table[(crc ^ body[at + 1]) & 0xFF] ^ (crc >> 8 & low_bits)
+        crc = table[(crc ^ body[at + 2]) & 0xFF] ^ (crc >> 8 & low_bits)
+        crc = table[(crc ^ body[at + 3]) & 0xFF] ^ (crc >> 8 & low_bits)
+        at += 4
     while at < size:
-        crc = table[(crc ^ body[at]) & 0xFF] ^ (crc >> 8 & 0xFFFFFF)
+        crc = table[(crc ^ body[at]) & 0xFF] ^ (crc >> 8 & low_bits)
         at += 1
     changed = 0
     while at < size + int(CRC_BYTES):

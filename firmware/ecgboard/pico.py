@@ -3,6 +3,10 @@
 Registers are named as in the RP2040's datasheet.
 """
 
+import sys
+from time import ticks_add, ticks_us
+
+import machine
 import rp2
 from uctypes import addressof
 
@@ -21,8 +25,11 @@ if TYPE_CHECKING:
 
     ptr32 = Any  # in viper, both a type and a cast
 
-_TIMERAWL = const(0x40054028)  # the µs that `ticks_us` reads
-_SOF_RD = const(0x50110048)  # on an RP2350 too
+RP2040 = sys.implementation._machine.endswith("RP2040")  # or else an RP2350
+
+# Viper is slow to convert an address beyond 2^30, so these are kept in arrays.
+_TIMERAWL = 0x40054028 if RP2040 else 0x400B0028  # the µs that `ticks_us` reads
+_SOF_RD = 0x50110048
 _SSPDR = (0x4003C008, 0x40040008)  # by bus
 _DREQ_SPI0_TX = const(16)  # then SPI0_RX, SPI1_TX and SPI1_RX
 # The words of a DMA channel.
@@ -30,6 +37,8 @@ _AL1_CTRL = const(4)
 _AL1_TRANS_COUNT_TRIG = const(7)
 _AL2_WRITE_ADDR_TRIG = const(11)
 _BUSY = const(1 << 24)
+_ALARM_MS = const(100)
+_DOZE_INTERRUPTS = const(4)
 
 # The addresses that the interrupt needs.
 _RECEIVER = const(0)
@@ -37,11 +46,14 @@ _SENDER = const(1)
 _SLOTS = const(2)
 _STATE = const(3)
 _CADENCE = const(4)
+_TIMER = const(5)
 
 # The state of `bus_awake`.
 _FRAME = const(0)
 _LOOKED_US = const(1)
 _IDLE_US = const(2)  # the longest that the bus can have been idle
+_CLOCK = const(3)  # addresses
+_COUNTER = const(4)
 _MOST_IDLE_US = const(2500)  # a device takes the bus for suspended after 3 ms
 
 
@@ -58,9 +70,12 @@ class DmaReader:
         receiver.config(read=_SSPDR[bus], count=FRAME_BYTES, ctrl=receiving)
         sender.config(read=self._zero, write=_SSPDR[bus], ctrl=sending)
         registers = receiver.registers, sender.registers  # type: ignore[attr-defined]
-        self._addresses = int32s(5)
+        self._addresses = int32s(6)
+        self._addresses[_TIMER] = _TIMERAWL
         for index, it in enumerate(registers + (sampler.slots, sampler.state, sampler.cadence)):
             self._addresses[index] = addressof(it)
+        # It ends a rest if DRDY does not.
+        self._alarm = machine.Timer(-1, period=_ALARM_MS, callback=lambda _: None)
 
     @micropython.viper
     def interrupt(self, pin: object) -> None:
@@ -71,29 +86,56 @@ class DmaReader:
         if ptr32(addresses[_STATE])[MODE] != STREAMING:
             self._otherwise(pin)
             return
-        count = conversions(addresses[_CADENCE], ptr32(_TIMERAWL)[0] & TICKS_MASK)
+        count = conversions(addresses[_CADENCE], ptr32(addresses[_TIMER])[0] & TICKS_MASK)
         at = int(claim(addresses[_SLOTS], addresses[_STATE], count))
         receiver[_AL2_WRITE_ADDR_TRIG] = addresses[_SLOTS] + at
         ptr32(addresses[_SENDER])[_AL1_TRANS_COUNT_TRIG] = FRAME_BYTES
 
+    def rest(self, duration_ms: int) -> None:
+        """Until the first interrupt after that. `sleep_ms` would set a timer anew at each one."""
+        until_us: Any = ticks_add(ticks_us(), 1000 * duration_ms)
+        while _doze(until_us, self._addresses):  # in bytecode, where the USB stack gets its turn
+            pass
+
     def close(self) -> None:
+        self._alarm.deinit()
         for channel in self._channels:
             while channel.active():
                 pass
             channel.close()
 
 
-def new_bus_watch() -> Buffer:
-    return int32s(3)
+@micropython.asm_thumb  # type: ignore[attr-defined, untyped-decorator]
+def _wait_for_interrupt() -> None:
+    wfi()  # type: ignore[name-defined]  # noqa: F821
 
 
 @micropython.viper
-def bus_awake(watch: ptr32, now_us: int) -> bool:
+def _doze(until_us: int, addresses: ptr32) -> bool:
+    """Sleep through a few interrupts. False once the time has come."""
+    wait = _wait_for_interrupt
+    timer = ptr32(addresses[_TIMER])
+    for _ in range(_DOZE_INTERRUPTS):
+        wait()
+        if (until_us - timer[0]) << 2 <= 0:  # ticks have 30 bits
+            return False
+    return True
+
+
+def new_bus_watch() -> Buffer:
+    watch = int32s(5)
+    watch[_CLOCK], watch[_COUNTER] = _TIMERAWL, _SOF_RD
+    return watch
+
+
+@micropython.viper
+def bus_awake(watch: ptr32) -> bool:
     """True if the USB bus cannot have been suspended yet, as its frames' numbers show.
 
     It is False when called after a long pause, and True again a millisecond later.
     """
-    frame = ptr32(_SOF_RD)[0]
+    now_us = ptr32(watch[_CLOCK])[0]
+    frame = ptr32(watch[_COUNTER])[0]
     idle_us = (now_us - watch[_LOOKED_US]) & TICKS_MASK
     if frame == watch[_FRAME]:
         idle_us += watch[_IDLE_US]

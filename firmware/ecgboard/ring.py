@@ -5,12 +5,13 @@ holds a frame and the number of its conversion; a number that is skipped becomes
 leaves the newest slot alone, because the interrupt may yet have to replace it.
 """
 
-from ecgcore.layout import HOP_FRAMES, LANES, NO_SAMPLE
+from ecgcore.layout import HOP_FRAMES, LANES
 from ecgcore.port import Buffer as ptr8
 from ecgcore.port import const, micropython, ptr32
 
 from .ads1298 import FRAME_BYTES
 from .cadence import TORN
+from .octets import decode
 
 _SLOTS = const(256)  # half a second
 _SLOT_BYTES = const(29)
@@ -53,8 +54,6 @@ _CHEST_LANES = const(0xFC)
 _FLAGS = const(0xFF020)  # in the status word: LOFF_STATP, and IN2N of LOFF_STATN
 _LIMB_FLAGS = const(0x06020)
 _RIGHT_LEG = const(1 << 9)  # in ELECTRODES_OFF
-_FULL_SCALE = const(0x7FFFFF)
-_UV_Q16 = const(3125)  # one count: 2.4 V / 6 / 2^23
 
 
 @micropython.viper
@@ -116,36 +115,33 @@ def take(slots: ptr8, state: ptr32, block: ptr32, filled: int, channels: ptr8) -
     """Add frames to a block until it holds a hop or the ring runs out. Return how many it holds.
 
     A sample is NO_SAMPLE in a gap, at either rail, and when an electrode that it needs is off:
-    the chest leads need all three limbs. µV are rounded. Largest intermediate: 2^15 × 3125.
+    the chest leads need all three limbs.
     """
-    while filled < int(HOP_FRAMES) and (state[_HEAD] - state[_TAIL]) & (_SLOTS - 1) > 1:
-        at = state[_TAIL] * _SLOT_BYTES
-        number = slots[at + int(FRAME_BYTES)] | slots[at + int(FRAME_BYTES) + 1] << 8
-        present = number == state[EXPECTED]
-        state[EXPECTED] = (state[EXPECTED] + 1) & 0xFFFF
+    first = filled
+    tail = state[_TAIL]
+    head = state[_HEAD]
+    newest = (head - 1) & (_SLOTS - 1) if head != tail else tail
+    expected = state[EXPECTED]
+    while filled < int(HOP_FRAMES) and tail != newest:
+        at = tail * _SLOT_BYTES
         status = slots[at] << 16 | slots[at + 1] << 8 | slots[at + 2]
         blank = 0
-        if not present or status >> 20 != 0b1100:
+        if slots[at + int(FRAME_BYTES)] | slots[at + int(FRAME_BYTES) + 1] << 8 != expected:
             blank = _ALL_LANES
             state[LOST] = (state[LOST] + 1) & _COUNT_MASK
-            if present:
+        else:
+            tail = (tail + 1) & (_SLOTS - 1)
+            if status >> 20 != 0b1100:
+                blank = _ALL_LANES
+                state[LOST] = (state[LOST] + 1) & _COUNT_MASK
                 state[BAD] = (state[BAD] + 1) & _COUNT_MASK
-        elif state[SENSING] and (status & _FLAGS or state[SENSING] == SETTLING):
-            blank = int(_loose_lanes(state, status, channels))
-
-        out = filled * int(LANES)
-        lane = 0
-        while lane < int(LANES):
-            k = at + 3 * channels[lane]
-            high = ((slots[k + 3] ^ 0x80) - 0x80) << 8 | slots[k + 4]
-            low = slots[k + 5]
-            block[out + lane] = (high * _UV_Q16 + (low * _UV_Q16 >> 8) + 128) >> 8
-            if blank or (high - 0x7FFF) & 0xFFFE == 0:  # near either rail
-                code = high << 8 | low
-                if blank >> lane & 1 or code >= _FULL_SCALE or code < -_FULL_SCALE:
-                    block[out + lane] = int(NO_SAMPLE)
-            lane += 1
+            elif status & _FLAGS or state[SENSING] == SETTLING:
+                blank = int(_loose_lanes(state, status, channels)) if state[SENSING] else 0
+        block[filled * int(LANES)] = at << 8 | blank
+        expected = (expected + 1) & 0xFFFF
         filled += 1
-        if present:
-            state[_TAIL] = (state[_TAIL] + 1) & (_SLOTS - 1)
+    if filled > first:
+        decode(slots, block, first, filled, channels)
+    state[EXPECTED] = expected
+    state[_TAIL] = tail
     return filled

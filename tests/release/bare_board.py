@@ -65,7 +65,9 @@ if __name__ == "__main__":
     sys.modules["select"] = SimpleNamespace(poll=Poll, POLLIN=1, POLLOUT=4)
     sys.modules["machine"] = SimpleNamespace(Pin=Pin, SPI=spi, reset_cause=nothing, WDT_RESET=3)
     calls = ("alloc_emergency_exception_buf", "heap_lock", "heap_unlock", "kbd_intr")
-    sys.modules["micropython"] = SimpleNamespace(**dict.fromkeys(calls, nothing))
+    sys.modules["micropython"] = SimpleNamespace(
+        **dict.fromkeys(calls, nothing), viper=lambda it: it
+    )
     port = sys.stdout.buffer
     sys.stdout = SimpleNamespace(
         buffer=SimpleNamespace(write=lambda data, first, size: port.write(data[first:][:size])),

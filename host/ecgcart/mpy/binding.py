@@ -8,7 +8,7 @@ from .toolchain import TargetError
 COMMENT_OR_DIRECTIVE = re.compile(r"/\*.*?\*/|//[^\n]*|^[ \t]*#(?:\\\n|[^\n])*", re.S | re.M)
 PROTOTYPE = re.compile(r"([\w *]+?)\s*\b(\w+)\s*\(([^()]*)\)\s*;")
 PARAMETER = re.compile(
-    r"(?:const )?(int32_t|uint16_t) ?\* ?(?:\w*restrict\w* )?\w+|int32_t \w+", re.I
+    r"(?:const )?(int32_t|uint16_t|uint8_t) ?\* ?(?:\w*restrict\w* )?\w+|int32_t \w+", re.I
 )
 
 

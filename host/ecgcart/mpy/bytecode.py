@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from .folding import is_for_typing
 from .toolchain import TargetError, call, write_files
 
-VIPER_DECORATOR = re.compile(r"^[ \t]*@micropython\.viper\b.*$", re.MULTILINE)
+VIPER_DECORATOR = re.compile(r"^[ \t]*@micropython\.(viper|asm_thumb)\b.*$", re.MULTILINE)
 
 RETURNS_NONE = re.compile(r"\) -> None:$", re.MULTILINE)
 

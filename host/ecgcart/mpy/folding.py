@@ -14,6 +14,7 @@ from itertools import accumulate
 from typing import Any
 
 STAND_INS = "ecgcore.port"  # names that MicroPython's compiler knows by their spelling
+EMITTERS = ("micropython.viper", "micropython.asm_thumb")
 OPERATORS = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -132,7 +133,7 @@ def _fold_names(
         case ast.Assign(targets=[ast.Name()], value=ast.Call(func=ast.Name(id="const"), args=args)):
             children = list(args)
         case ast.FunctionDef(decorator_list=decorators):
-            viper = [it for it in decorators if ast.unparse(it) == "micropython.viper"]
+            viper = [it for it in decorators if ast.unparse(it) in EMITTERS]
             children = [child for child in children if child not in viper]
     for child in children:
         _fold_names(child, imported, edits, used)

@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -37,9 +38,9 @@ def native_kernels(
     return module.read_bytes()
 
 
-def bound_kernels(csrc: Path, folder: Path) -> list[Path]:
+def bound_kernels(csrc: Path, folder: Path, more: Iterable[binding.Kernel] = ()) -> list[Path]:
     """The kernels' C files, and their binding, which is written to `folder`."""
-    kernels = binding.read_header((csrc / "kernels.h").read_text(encoding="utf-8"))
+    kernels = [*binding.read_header((csrc / "kernels.h").read_text(encoding="utf-8")), *more]
     (folder / "binding.c").write_text(binding.write_binding(kernels), encoding="utf-8")
     return [folder / "binding.c", csrc / "natmod" / "arguments.c", *sorted(csrc.glob("*.c"))]
 

@@ -136,7 +136,7 @@ def powered(flash: bytes | None = None, pins: PinMap = PIN_MAPS["RP2040"]) -> It
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
-                start_new_session=True,  # Ctrl-C is for us, and the end of its input ends it
+                process_group=0,  # Ctrl-C is for us, and the end of its input ends it
             )
         with suppress(BrokenPipeError), process:
             try:

@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import building, toolchain
+from . import binding, building, toolchain
 from .bytecode import cross_compiler, without_typing
 from .natmod import bound_kernels
 from .toolchain import TargetError, call, write_files
@@ -86,12 +86,18 @@ def _modules() -> dict[str, str]:
     modules["ecgcore/kernels.py"] = (
         _text(CSRC / "natmod" / "module.py") + "from _ecgkernels import *"
     )
+    twins = ", ".join(twin.name for twin in _link_twins())
+    modules["ecgboard/octets.py"] += f"from _ecgkernels import {twins}"
     modules["_ecgcart_boot.py"] = _text(toolchain.ONBOARD / "uf2_boot.py")
     everything = [*modules.values(), *map(_text, sorted(CSRC.rglob("*.[ch]")))]
     stamp = hashlib.sha256("".join(everything).encode()).hexdigest()[:16].encode()
     main = building.main_script().read_bytes()
     settling = f"__import__('_ecgcart_boot').settle_in({stamp!r}, {main!r})"
     return modules | {"_boot.py": f"{_text(port / 'modules' / '_boot.py')}\n{settling}\n"}
+
+
+def _link_twins() -> list[binding.Kernel]:
+    return binding.read_header(_text(CSRC / "builtin" / "octets.h"))
 
 
 def _text(path: Path) -> str:
@@ -128,7 +134,7 @@ def _compile(folder: Path) -> list[Path]:
     commands = json.loads(_text(toolchain.pico_home() / "objects" / "compile_commands.json"))
     words = shlex.split(next(it["command"] for it in commands if it["file"].endswith(FROZEN)))
     gcc = [word for word in words[: words.index("-o")] if word != "-g"]
-    kernels = [*bound_kernels(CSRC, folder), CSRC / "builtin" / "module.c"]
+    kernels = [*bound_kernels(CSRC, folder, _link_twins()), *sorted(CSRC.glob("builtin/*.c"))]
     call(*gcc, "-c", FROZEN, folder=folder)
     call(*gcc, *KERNEL_FLAGS, "-c", *kernels, folder=folder)
     return sorted(folder.glob("*.o"))

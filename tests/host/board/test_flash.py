@@ -102,8 +102,8 @@ def spoil_a_copy(monkeypatch):
 def spoil_the_arithmetic(monkeypatch):
     """The board converts with a constant that is 1 in 3125 off."""
     sources = dict(building._folded_firmware())
-    assert "const(3125)" in sources["ecgboard/ring.py"]
-    sources["ecgboard/ring.py"] = sources["ecgboard/ring.py"].replace("(3125)", "(3126)")
+    assert "const(3125)" in sources["ecgboard/octets.py"]
+    sources["ecgboard/octets.py"] = sources["ecgboard/octets.py"].replace("(3125)", "(3126)")
     monkeypatch.setattr(building, "_folded_firmware", lambda: sources)
 
 
