@@ -3,8 +3,10 @@
 import argparse
 import io
 import json
+import os
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -18,12 +20,14 @@ from ..outputs.files import staged
 from ..readers import open_recording
 from ..readers.source import NotARecordingError
 from ..verify import baseline, builtin, checks, meter, probed_runs, render
-from ..verify.evidence import Evidence, Plan, Trial
+from ..verify.evidence import SLOW_PCT, Evidence, Plan
+from ..verify.trial import LEAST_SLOW_S, RecordingTrial
 from . import batch
 from .input_flags import add_input_arguments, input_options
 from .workers import in_parallel
 
-Source = Path | int  # a file, or the number of a built-in recording
+Source = Path | int  # a file, or the number of a built-in trial
+Task = tuple[Source, str | None]  # with a slow backend to run, or None for all else
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the report as JSON, in place of the tables")
     add("--verbose", action="store_true", help="also list what passed, and each near tie")
     add("--junit", type=Path, metavar="FILE", help="also write it as JUnit XML")
-    add("--jobs", type=int, default=1, metavar="N", help="recordings at a time (default 1)")
+    add("--jobs", type=int, metavar="N", help="processes to use (default: one for each core)")
+    add(
+        "--share",
+        type=float,
+        default=SLOW_PCT,
+        metavar="PCT",
+        help=f"of each recording, and {LEAST_SLOW_S} s at least, that the slow backends play "
+        f"(default {SLOW_PCT})",
+    )
     add_input_arguments(parser)
 
 
@@ -51,10 +63,11 @@ def run(args: argparse.Namespace) -> int:
     _check_outputs(args)
     stored = baseline.load(args.baseline) if args.baseline else None
     profiles = [args.profile] if args.profile else PROFILE_NAMES
-    plan = Plan(_backends(args.backends), profiles, bool(args.baseline or args.save_baseline))
+    snapshots = bool(args.baseline or args.save_baseline)
+    plan = Plan(_backends(args.backends), profiles, snapshots, args.share, not args.files)
 
     evidence = Evidence()
-    for found in _examine_all(sources, input_options(args), plan, args.jobs):
+    for found in _examine_all(sources, input_options(args), plan, args.jobs or _cores()):
         evidence.merge(found)
     report = checks.judge(plan, evidence, stored)
 
@@ -87,13 +100,15 @@ def _backends(asked: str | None) -> list[str]:
 
 
 def _sources(args: argparse.Namespace) -> list[Source]:
-    if args.jobs < 1:
+    if args.jobs is not None and args.jobs < 1:
         raise InputError("--jobs must be 1 or more")
+    if not 0 <= args.share <= 100:
+        raise InputError("--share must be from 0 to 100")
     options = input_options(args)
     if not args.files:
         if options:
             raise InputError(f"--{next(iter(options))} describes a file, and none is given")
-        return list(range(len(builtin.RECORDINGS)))
+        return list(range(len(builtin.TRIALS)))
     found = batch.gather(args.files, args.raw)
     if paths := [path for path, named in found.items() if _opens(path, named, options)]:
         return list(paths)
@@ -124,12 +139,21 @@ def _check_outputs(args: argparse.Namespace) -> None:
         raise InputError("--junit and --save-baseline name the same file")
 
 
+def _cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _examine_all(
     sources: list[Source], options: dict[str, Any], plan: Plan, jobs: int
 ) -> Iterator[Evidence]:
+    shared = sources[: len(builtin.RECORDINGS)] if plan.built_in else sources
+    tasks: list[Task] = [(source, backend) for source in shared for backend in plan.slow]
+    tasks += [(source, None) for source in sources]
     examine = partial(_examine, options=options, plan=plan)
-    results = in_parallel(examine, sources, jobs) if jobs > 1 else map(examine, sources)
-    yield from tqdm(results, total=len(sources), unit="file", disable=None, leave=False)
+    parallel = min(jobs, len(tasks)) > 1
+    results = in_parallel(examine, tasks, jobs) if parallel else map(examine, tasks)
+    yield from tqdm(results, total=len(tasks), unit="run", disable=None, leave=False)
 
 
 @cache
@@ -137,8 +161,14 @@ def _meter() -> meter.Meter:
     return meter.Meter(meter.sources())
 
 
-def _examine(source: Source, options: dict[str, Any], plan: Plan) -> Evidence:
-    if isinstance(source, int):
-        recording = builtin.RECORDINGS[source]()
-        return Trial(recording, recording.name, plan, _meter()).run()
-    return Trial(open_recording(source, **options), str(source), plan, _meter()).run()
+def _examine(task: Task, options: dict[str, Any], plan: Plan) -> Evidence:
+    source, slow = task
+    if isinstance(source, Path):
+        trial = RecordingTrial(open_recording(source, **options), str(source))
+    elif slow:
+        trial = builtin.RECORDINGS[source]()
+        if source == 0:  # the exercise test, played whole so that they too draw its trend
+            plan = replace(plan, slow_pct=100)
+    else:
+        return builtin.TRIALS[source]().run(plan, _meter())
+    return trial.run_slow(plan, _meter(), slow) if slow else trial.run(plan, _meter())

@@ -132,14 +132,20 @@ def _headroom(evidence: Evidence) -> Iterator[Check]:
 def _baseline(
     plan: Plan, evidence: Evidence, stored: Mapping[str, baseline.Snapshot]
 ) -> Iterator[Check]:
-    """A run that only one side has is a failure: nothing shows that it stayed the same."""
+    """A run that only one side has is a failure: nothing shows that it stayed the same.
+
+    But the built-in set grows, so an older baseline of it is compared on the recordings it holds.
+    """
     for profile in plan.profiles:
         moved = []
+        newer = 0
         runs = {
             k: it for k, it in {**stored, **evidence.snapshots}.items() if it["profile"] == profile
         }
         for key, run in runs.items():
-            if key not in stored:
+            if key not in stored and plan.built_in and runs.keys() & stored.keys():
+                newer += 1
+            elif key not in stored:
                 moved.append(
                     ("", f"{run['name']}: the baseline has no recording with these frames")
                 )
@@ -149,5 +155,6 @@ def _baseline(
                 changes = baseline.moves(stored[key], run)
                 moved += [(stage, f"{run['name']}, {text}") for stage, text in changes]
         lines = [text for _, text in moved]
-        figures = {"recordings": len(runs), "moved": len(moved)}
+        figures = {"recordings": len(runs) - newer, "moved": len(moved)}
+        figures |= {"newer": newer} if newer else {}
         yield Check(BASELINE, "nothing moved", not moved, _earliest(moved), profile, figures, lines)

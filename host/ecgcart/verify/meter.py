@@ -5,11 +5,12 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from itertools import count
 from pathlib import Path, PurePosixPath
-from types import FrameType, ModuleType
+from types import CodeType, FrameType, ModuleType
 from typing import Any
 
 import ecgcore
@@ -32,8 +33,8 @@ _MODULES = {
     "angle": "angle",
     "trend": "history end_of_test phases trend trend_fit pryor",
 }
-_STAGES = {f"{name}.py": stage for stage, names in _MODULES.items() for name in names.split()}
-_FOLDER = "<ecgcore>/"
+STAGES = {f"{name}.py": stage for stage, names in _MODULES.items() for name in names.split()}
+FOLDER = "<ecgcore>/"
 _copies = count()
 
 
@@ -46,12 +47,12 @@ def sources() -> dict[str, str]:
 
 def stage_in(frames: Iterable[FrameType]) -> str:
     """The stage of the innermost frame that has one. The core's own loop counts as the first."""
-    paths = (frame.f_code.co_filename.removeprefix(_FOLDER) for frame in frames)
-    return next((_STAGES[path] for path in paths if path in _STAGES), "condition")
+    paths = (frame.f_code.co_filename.removeprefix(FOLDER) for frame in frames)
+    return next((STAGES[path] for path in paths if path in STAGES), "condition")
 
 
 def _callers(frame: FrameType | None) -> Iterator[FrameType]:
-    while frame and frame.f_code.co_filename.startswith(_FOLDER):
+    while frame and frame.f_code.co_filename.startswith(FOLDER):
         yield frame
         frame = frame.f_back
 
@@ -64,8 +65,12 @@ class Site:
     expression: str
 
     @property
+    def in_kernel(self) -> bool:
+        return self.path.startswith("kernels/")
+
+    @property
     def limit(self) -> int:
-        return KERNEL_LIMIT if self.path.startswith("kernels/") else DECISION_LIMIT
+        return KERNEL_LIMIT if self.in_kernel else DECISION_LIMIT
 
 
 @dataclass(frozen=True)
@@ -75,8 +80,8 @@ class Peak:
     largest: int
 
 
-class Meter:
-    """`core` and `kernels` are modules of the copy."""
+class Copy:
+    """The core, imported anew from these sources. `core` and `kernels` are modules of the copy."""
 
     def __init__(self, texts: Mapping[str, str]) -> None:
         self._texts = texts
@@ -84,7 +89,7 @@ class Meter:
         self._largest: list[int] = []
         self._stages: dict[int, str] = {}
         self._saturations: Counter[int] = Counter()
-        self._package = f"{ecgcore.__name__}_metered_{next(_copies)}"
+        self._package = f"{ecgcore.__name__}_copy_{next(_copies)}"
         sys.meta_path.insert(0, self)
         try:
             modules = {path: import_module(self._name(path)) for path in texts}
@@ -99,6 +104,7 @@ class Meter:
         self._saturations.clear()
 
     def peaks(self) -> Iterator[Peak]:
+        """Only a `Meter` has any."""
         for site, stage in self._stages.items():
             if site not in self._saturations:
                 yield Peak(self._sites[site], stage, self._largest[site])
@@ -107,19 +113,12 @@ class Meter:
         """How often each statement that clips a value has run, by stage."""
         return Counter({(self._stages[k], self._sites[k]): n for k, n in self._saturations.items()})
 
-    def _note(self, site: int, value: int) -> int:
-        self._largest[site] = abs(value)
-        self._stages[site] = stage_in(_callers(sys._getframe(1)))
-        return value
-
-    def _saturated(self, site: int) -> None:
-        if not self._saturations[site]:
-            self._stages[site] = stage_in(_callers(sys._getframe(1)))
-        self._saturations[site] += 1
-
     def _name(self, path: str) -> str:
         parts = PurePosixPath(path).with_suffix("").parts
         return ".".join([self._package, *parts]).removesuffix(".__init__")
+
+    def _compile(self, path: str, module: ModuleType) -> CodeType:
+        return _compiled(self._texts[path], path)
 
     # The import system's finder and loader.
 
@@ -133,12 +132,33 @@ class Meter:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        path = str(module.__spec__ and module.__spec__.origin)
+        exec(self._compile(str(module.__spec__ and module.__spec__.origin), module), vars(module))
+
+
+@cache
+def _compiled(text: str, path: str) -> CodeType:
+    return compile(text, FOLDER + path, "exec")
+
+
+class Meter(Copy):
+    """A copy with gauges in it."""
+
+    def _compile(self, path: str, module: ModuleType) -> CodeType:
         text = self._texts[path]
         tree = _Gauges(path, text, self._sites).visit(ast.parse(text))
         self._largest += [0] * (len(self._sites) - len(self._largest))
         vars(module).update(largest__=self._largest, note__=self._note, saturated__=self._saturated)
-        exec(compile(ast.fix_missing_locations(tree), _FOLDER + path, "exec"), vars(module))
+        return compile(ast.fix_missing_locations(tree), FOLDER + path, "exec")  # type: ignore[no-any-return]
+
+    def _note(self, site: int, value: int) -> int:
+        self._largest[site] = abs(value)
+        self._stages[site] = stage_in(_callers(sys._getframe(1)))
+        return value
+
+    def _saturated(self, site: int) -> None:
+        if not self._saturations[site]:
+            self._stages[site] = stage_in(_callers(sys._getframe(1)))
+        self._saturations[site] += 1
 
 
 class _Gauges(ast.NodeTransformer):

@@ -1,6 +1,6 @@
 """Runs the core on any backend, and returns what a `Probe` or a `Recorder` captured."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from traceback import walk_tb
 from typing import Any
@@ -14,7 +14,7 @@ from ..analysis.playback import Step, play
 from ..errors import InputError
 from ..mpy.playing import PLAYER, encode, in_hops
 from . import probe, taps
-from .meter import Meter, stage_in
+from .meter import Copy, stage_in
 from .taps import Taps
 
 ON_TARGETS = {
@@ -22,7 +22,8 @@ ON_TARGETS = {
     "native": ("cortex-m", "native"),
     "micropython": ("micropython", "python"),
 }
-NAMES = ("python", "c", *ON_TARGETS)
+FAST = "c"
+NAMES = (FAST, "python", *ON_TARGETS)
 HEAP_KB = 2000  # the probe allocates
 FAULTS = (ArithmeticError, LookupError, TypeError, ValueError)
 
@@ -66,20 +67,22 @@ def missing(backend: str) -> str | None:
     return None
 
 
-def run(backend: str, meter: Meter, steps: Sequence[Step], settings: Settings) -> Taps:
-    """Capture every stage.
-
-    On the host this runs `meter`'s copy of the core, and for `python` its copy of the kernels too.
-    """
+def run(backend: str, copy: Copy, steps: Sequence[Step], settings: Settings) -> Taps:
+    """Capture every stage."""
     if backend in ON_TARGETS:
         return Taps.decode(_on_target(backend, steps, settings))
-    kernels: Any = meter.kernels if backend == "python" else backends.load(backend)
+    return on_host(backend, copy, settings, lambda core, kernels: play(core, kernels, steps))
+
+
+def on_host(backend: str, copy: Copy, settings: Settings, feed: Callable[[Any, Any], None]) -> Taps:
+    """Run a copy of the core, and for `python` of its kernels. `feed` is given the two."""
+    kernels: Any = copy.kernels if backend == "python" else backends.load(backend)
     capture = _Capture(kernels)
     listener = probe.Probe(kernels, capture.raw, *LAYOUT, capture.write)
-    core = meter.core.Core(kernels, settings, listener)
-    listener.attach(core)
     try:
-        play(core, kernels, steps)
+        core = copy.core.Core(kernels, settings, listener)
+        listener.attach(core)
+        feed(core, kernels)
     except FAULTS as error:
         frames = [frame for frame, _ in walk_tb(error.__traceback__)][::-1]
         message = f"{type(error).__name__} in {frames[0].f_code.co_name}: {error}"

@@ -30,6 +30,8 @@ def as_dict(report: Report) -> dict[str, Any]:
         "first_failed_stage": report.first_stage,
         "recordings": evidence.recordings,
         "duration_s": evidence.seconds,
+        "drills": evidence.drills,
+        "slow_backends_s": evidence.slow_seconds,
         "profiles": list(report.plan.profiles),
         "backends": list(report.plan.backends),
         "checks": [asdict(check) for check in report.checks],
@@ -65,7 +67,7 @@ def as_text(report: Report, verbose: bool = False) -> str:
         shown = _tightest(checks) if group == HEADROOM else checks
         if rows := [_cells(check) for check in shown if verbose or not check.passed]:
             parts.append("\n".join([TITLES[group], *_table(rows)]))
-    if verbose or report.evidence.saturations:
+    if verbose or (report.evidence.saturations and not report.plan.built_in):
         parts.append("\n".join(_saturations(report)))
     return "\n\n".join([*parts, "\n".join([*_remarks(report), _outcome(report)])])
 
@@ -88,6 +90,12 @@ def _remarks(report: Report) -> Iterator[str]:
     )
     if ties or following:
         yield f"Counted apart: {ties:,} near ties, and {following:,} values that follow from them."
+    if slow := report.evidence.slow_seconds:
+        seconds = min(slow.values())
+        share = f"{100 * seconds / report.evidence.seconds:.0f}% of the signal"
+        yield f"The slow backends ({', '.join(slow)}) played {seconds / 60:.1f} minutes, {share}."
+    if newer := max(check.figures.get("newer", 0) for check in report.checks):
+        yield f"The baseline is older than {newer} of the built-in recordings, and leaves them out."
     if empty := [_title(check) for check in report.checks if check.empty]:
         yield textwrap.fill(f"Nothing to compare in: {'; '.join(empty)}.", 100)
 
@@ -177,6 +185,7 @@ def _outcome(report: Report) -> str:
     failed = sum(not check.passed for check in report.checks)
     count = len(evidence.recordings)
     extent = f"{count} recording{'s' * (count != 1)}, {evidence.seconds / 60:.1f} minutes"
+    extent += f", and {evidence.drills} drills" if evidence.drills else ""
     if not failed:
         made = sum(not check.empty for check in report.checks)
         return f"PASSED all {made} checks ({extent})."

@@ -1,6 +1,5 @@
 """Converts values captured from the core to the reference's units: µV, frames, NaN if missing."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -36,10 +35,11 @@ def signal_uv(taps: Taps, take: int) -> Floats:
     return np.cumsum(steps, axis=0, dtype=float)
 
 
-def conditioner(state: Any, uv: float) -> tuple[float, float, list[float]]:
-    """One lane's level, backlog and mains estimate. `uv` is its last output."""
-    _, level, backlog, *mains = (state / 64).tolist()
-    return uv + math.remainder(level - uv, 2**16), backlog, mains
+def conditioner(states: Any, uv: Floats) -> Floats:
+    """The level, the backlog and the mains estimate, each as times × lanes. `uv` is the output."""
+    values = states[:, 1:].transpose(1, 0, 2) / 64
+    values[0] = uv + (values[0] - uv + 2**15) % 2**16 - 2**15
+    return np.asarray(values)
 
 
 def template(shape: Row) -> Template:

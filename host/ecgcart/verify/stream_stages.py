@@ -17,7 +17,7 @@ from ecgcore.settings import Settings
 from . import budgets, places, restate
 from .beat_stages import BeatStages
 from .reference import Input
-from .reference.condition import Signal, resume, steps_of
+from .reference.condition import Signal, in_seconds, resume, steps_of
 from .reference.detector import Detection, Detector
 from .reference.envelope import Envelope, envelope, slopes
 from .reference.numbers import NAN, Floats
@@ -32,7 +32,7 @@ class StreamStages:
         self._ledger = ledger
         self._taps = taps
         self._names = names
-        self._mains = [[0.0] * 4] * LANES
+        self._mains = np.zeros((4, LANES))
         self._detector = Stepper(ledger, Detector())
         self._fits = Stepper(ledger, None)
         self._beats = BeatStages(ledger, taps, settings, names)
@@ -61,16 +61,18 @@ class StreamStages:
         Otherwise the two mains cancellers drift apart, by a share of the hum, while they lock on
         or a lead is off.
         """
-        states = self._taps.of_take("signal", take)["state"]
+        if not len(steps):
+            return
+        hops = self._taps.of_take("signal", take)["state"][: len(steps) // HOP_FRAMES]
+        stops = np.arange(FS_HZ, len(steps), FS_HZ)
+        later = restate.conditioner(hops[stops // HOP_FRAMES - 1], signal.uv[stops - 1])
+        states = np.insert(later, 0, np.vstack([np.zeros((2, LANES)), self._mains]), axis=1)
+        self._mains = restate.conditioner(hops[-1:], signal.uv[-1:])[2:, 0]
+        used = ~signal.lost.all(axis=0)
+        level, backlog, *mains = states[..., used]
+        seconds = resume(in_seconds(steps[:, used]).transpose(1, 0, 2), level, backlog, mains)
         exact = np.full(steps.shape, NAN)
-        for lane in np.flatnonzero(~signal.lost.all(axis=0)).tolist():
-            level, backlog, mains = 0.0, 0.0, self._mains[lane]
-            for first in range(0, len(steps), FS_HZ):
-                stop = min(first + FS_HZ, len(steps))
-                exact[first:stop, lane] = resume(steps[first:stop, lane], level, backlog, mains)
-                state = states[stop // HOP_FRAMES - 1, :, lane]
-                level, backlog, mains = restate.conditioner(state, signal.uv[stop - 1, lane])
-            self._mains[lane] = mains
+        exact[:, used] = np.concatenate(list(seconds.transpose(1, 0, 2)))[: len(steps)]
         offsets = exact.sum(axis=0) / max(len(exact), 1)  # they would flatter the SNR
         self._ledger.waves(
             budgets.SIGNAL,

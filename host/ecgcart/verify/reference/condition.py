@@ -1,11 +1,10 @@
 """Mains removal, and what is done about missing samples."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ecgcore.layout import FS_HZ, HOP_FRAMES, INPUT_LIMIT_UV, LANES
 from ecgcore.params.detection import HUM_NUDGE_UV, JUMP_UV, SLEW_UV
@@ -14,6 +13,7 @@ from .numbers import NAN, Flags, Floats
 
 MAINS_HZ = (50, 60)
 ADAPTATION = 1 / 64
+SETTLED_UV = 1e-3
 
 
 @dataclass(frozen=True)
@@ -42,31 +42,55 @@ def steps_of(frames: NDArray[np.int32]) -> Floats:
     return np.where(np.abs(steps) > JUMP_UV, NAN, steps)
 
 
-class Canceller:
-    """One lane's mains: h = a + b, with a(n) = 2·cos(ω)·a(n − 1) − a(n − 2) and b likewise.
+def in_seconds(steps: Floats) -> Floats:
+    """Frames × lanes become seconds × frames × lanes. The last second is filled with NaN."""
+    padded = np.pad(steps, ((0, -len(steps) % FS_HZ), (0, 0)), constant_values=NAN)
+    return padded.reshape(-1, FS_HZ, steps.shape[1])
 
-    Each oscillator then moves by e / 64, where e = Δx − Δh, limited to a nudge plus |h| / 2.
+
+def cancel(steps: Floats, mains: Floats) -> tuple[Floats, Floats]:
+    """The steps of x − h from those of x, and the last state; in any number of runs.
+
+    The mains is h = a + b, with a(n) = 2·cos(ω)·a(n − 1) − a(n − 2) and b likewise. Each then moves
+    by e / 64, where e = Δx − Δh, limited to a nudge plus |h| / 2. Frames are the first axis of
+    `steps`, and that of a state is a(n − 1), a(n − 2), b(n − 1), b(n − 2).
     """
+    turn_a, turn_b = (2 * math.cos(2 * math.pi * hz / FS_HZ) for hz in MAINS_HZ)
+    a1, a2, b1, b2 = mains
+    present = np.ascontiguousarray(~np.isnan(steps), float)
+    cleaned = np.ascontiguousarray(np.nan_to_num(steps))
+    for frame in range(len(steps)):
+        a = turn_a * a1 - a2
+        b = turn_b * b1 - b2
+        hum = a + b
+        error = (cleaned[frame] - hum + a1 + b1) * present[frame]
+        bound = HUM_NUDGE_UV + np.abs(hum) / 2
+        push = np.minimum(np.maximum(error, -bound), bound) * ADAPTATION
+        cleaned[frame] = error - 2 * push
+        a1, a2 = a + push, a1
+        b1, b2 = b + push, b1
+    return cleaned, np.array([a1, a2, b1, b2])
 
-    def __init__(self, state: Sequence[float] = (0.0, 0.0, 0.0, 0.0)) -> None:
-        self._state = state  # a(n − 1), a(n − 2), b(n − 1), b(n − 2)
 
-    def clean(self, steps: list[float]) -> Floats:
-        """x − h, from the steps of x."""
-        turn_a, turn_b = (2 * math.cos(2 * math.pi * hz / FS_HZ) for hz in MAINS_HZ)
-        a1, a2, b1, b2 = self._state
-        cleaned = []
-        for step in steps:
-            a = turn_a * a1 - a2
-            b = turn_b * b1 - b2
-            error = step - (a + b - a1 - b1) if step == step else 0.0
-            bound = HUM_NUDGE_UV + abs(a + b) / 2
-            push = (bound if error > bound else -bound if error < -bound else error) * ADAPTATION
-            cleaned.append(error - 2 * push)
-            a1, a2 = a + push, a1
-            b1, b2 = b + push, b1
-        self._state = (a1, a2, b1, b2)
-        return np.cumsum(cleaned)
+def _cancel_throughout(steps: Floats, mains: Floats) -> tuple[Floats, Floats]:
+    """The same for frames × lanes, with all seconds worked at once.
+
+    The canceller soon forgets. So each second starts from a guess, and is worked again from where
+    the one before it ended, until no start moves.
+    """
+    seconds = in_seconds(steps).transpose(1, 0, 2)
+    cleaned = np.zeros(seconds.shape)
+    starts = np.repeat(mains[:, None], seconds.shape[1] + 1, axis=1)
+    moved = ~np.isnan(seconds).all(axis=(0, 1)) & np.ones(seconds.shape[1:], bool)
+    while moved.any():
+        ends = starts[:, 1:].copy()
+        cleaned[:, moved], ends[:, moved] = cancel(seconds[:, moved], starts[:, :-1][:, moved])
+        shifts = np.abs(ends - starts[:, 1:]).max(axis=0) > SETTLED_UV
+        starts[:, 1:] = ends
+        moved = np.pad(shifts[:-1], ((1, 0), (0, 0)))
+    whole, rest = divmod(len(steps), FS_HZ)
+    last = cancel(steps[len(steps) - rest :], starts[:, whole])[1]
+    return cleaned.transpose(1, 0, 2).reshape(-1, LANES)[: len(steps)], last
 
 
 def _slew_limited(wanted: Floats) -> Floats:
@@ -81,21 +105,28 @@ def _slew_limited(wanted: Floats) -> Floats:
     return levels
 
 
-def resume(steps: Floats, level: float, backlog: float, mains: Sequence[float]) -> Floats:
-    """One lane, from a given state. `backlog` is how far the slew limit has held its level back."""
-    wanted = level + backlog + Canceller(mains).clean(steps.tolist())
-    return _slew_limited(np.append(level, wanted))[1:]
+def resume(steps: Floats, level: ArrayLike, backlog: ArrayLike, mains: ArrayLike) -> Floats:
+    """Any number of runs, each from a given state. Frames are the first axis.
+
+    `backlog` is how far the slew limit has held a level back.
+    """
+    wanted = np.add(level, backlog) + np.cumsum(cancel(steps, np.asarray(mains))[0], axis=0)
+    return _each_slew_limited(np.insert(wanted, 0, level, axis=0))[1:]
+
+
+def _each_slew_limited(wanted: Floats) -> Floats:
+    runs = wanted.reshape(len(wanted), -1)
+    for run in np.flatnonzero((np.abs(np.diff(runs, axis=0)) > SLEW_UV).any(axis=0)):
+        runs[:, run] = _slew_limited(runs[:, run])
+    return runs.reshape(wanted.shape)
 
 
 def condition(*takes: NDArray[np.int32]) -> list[Signal]:
     """Each take in turn. The mains estimate carries over from one to the next."""
-    cancellers = [Canceller() for _ in range(LANES)]
+    mains = np.zeros((4, LANES))
     signals = []
     for frames in takes:
         steps = steps_of(frames)
-        lost = np.isnan(steps)
-        cleaned = np.zeros(steps.shape)
-        for lane in np.flatnonzero(~lost.all(axis=0)):
-            cleaned[:, lane] = _slew_limited(cancellers[lane].clean(steps[:, lane].tolist()))
-        signals.append(Signal(cleaned, lost))
+        cleaned, mains = _cancel_throughout(steps, mains)
+        signals.append(Signal(_each_slew_limited(np.cumsum(cleaned, axis=0)), np.isnan(steps)))
     return signals

@@ -1,11 +1,11 @@
-"""The synthetic recordings that are verified when none is given."""
+"""Three synthetic recordings. Stored baselines know them by their samples, so they never change."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from .. import synth
-from ..recording import Recording, Signal
+from ... import synth
+from ...recording import Recording, Signal
 
 OFFSET_UV = 390_000
 GAIN = 3
@@ -44,4 +44,4 @@ def harsh() -> Recording:
     return replace(recording, name="harsh", read=read)
 
 
-RECORDINGS = (exercise, two_leads, harsh)
+ALL = (exercise, two_leads, harsh)

@@ -1,0 +1,38 @@
+"""The set that is verified when no recording is given. `make coverage` shows what it reaches."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ...recording import Recording
+from ..drills import CourseDrill, ShapeDrill
+from ..trial import RecordingTrial, Trial
+from . import courses, recordings, scenes, shapes
+
+SHAPE_DRILLS = 24
+COURSE_DRILLS = 60
+
+
+def _scene(number: int) -> Trial:
+    return RecordingTrial(scenes.scene(number))
+
+
+def _recording(make: Callable[[], Recording]) -> RecordingTrial:
+    return RecordingTrial(make())
+
+
+def _shapes(number: int) -> Trial:
+    return ShapeDrill(f"shapes-{number}", *shapes.drill(number))
+
+
+def _course(number: int) -> Trial:
+    return CourseDrill(f"course-{number}", *courses.drill(number), turn=number)
+
+
+def others(batch: int) -> list[Callable[[], Trial]]:
+    """The scenes and the drills. Each batch has its own seeds, and `verify` runs batch 0."""
+    kinds = ((_scene, len(scenes.SCENES)), (_shapes, SHAPE_DRILLS), (_course, COURSE_DRILLS))
+    return [partial(make, batch * count + k) for make, count in kinds for k in range(count)]
+
+
+RECORDINGS = [partial(_recording, make) for make in recordings.ALL]  # slow backends play these
+TRIALS: list[Callable[[], Trial]] = [*RECORDINGS, *others(0)]

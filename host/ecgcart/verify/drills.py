@@ -1,0 +1,137 @@
+"""Feeds one stage of the core directly, to reach in a moment what a recording needs hours for.
+
+The stages that follow are compared with the reference as in a recording. Nothing is compared end
+to end, and the core runs on the host alone.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ecgcore.layout import EPOCH_FRAMES, LANES, LEAD_NAMES, MISSING, WAVE_PER_UV, WAVE_ZERO
+from ecgcore.params.beats import FULL_WEIGHT
+from ecgcore.settings import PROFILE_NAMES, Settings
+
+from . import epoch_stages, fields, probed_runs
+from .evidence import Plan
+from .meter import Copy
+from .reference.numbers import NAN
+from .reference.phases import Marker
+from .reference.records import Average, Epoch
+from .tally import Ledger
+from .taps import Taps
+from .trial import Trial
+
+
+class Drill(Trial):
+    def __init__(self, name: str, settings: dict[str, int]) -> None:
+        lanes = settings.get("lanes", 0xFF)
+        derived = settings["standard"] & 3 == 3
+        names = [
+            it if (lanes >> k & 1 if k < LANES else derived) else None
+            for k, it in enumerate(LEAD_NAMES)
+        ]
+        super().__init__(name, names)
+        self._settings: dict[str, Any] = settings
+
+    def backends(self, plan: Plan) -> Sequence[str]:
+        on_host = [it for it in plan.backends if it not in probed_runs.ON_TARGETS]
+        return [it for it in on_host if it in (on_host[0], probed_runs.FAST)]
+
+    def settings(self, profile: str) -> Settings:
+        return Settings(PROFILE_NAMES.index(profile), **self._settings)
+
+    def capture(self, backend: str, copy: Copy, profile: str) -> Taps:
+        return probed_runs.on_host(backend, copy, self.settings(profile), self._play)
+
+    def _play(self, core: Any, _: Any) -> None:
+        core.rewind()
+        self._feed(core)
+        core._end = 0
+        while core.step():
+            pass
+
+    def _feed(self, core: Any) -> None:
+        raise NotImplementedError
+
+
+class ShapeDrill(Drill):
+    """Average beats, for the measuring stages."""
+
+    def __init__(self, name: str, averages: Sequence[Average], settings: dict[str, int]) -> None:
+        super().__init__(name, settings)
+        self._averages = averages
+
+    def _feed(self, core: Any) -> None:
+        for average in self._averages:
+            _load(core._beats.averager.running, average)
+            core._close_epoch()
+            core._measurer.epoch.rr_q4 = _fixed(average.rr, 16)
+            while core._measurer.busy:
+                core._measure()
+
+    def compare(self, ledger: Ledger, taps: Taps, profile: str) -> None:
+        settings, ledger = self.settings(profile), ledger.of(profile)
+        bounds = epoch_stages.compare_epochs(ledger, taps, settings, self.names)
+        epoch_stages.compare_review(ledger, taps, [], settings, self.names, bounds)
+
+
+class CourseDrill(Drill):
+    """Measured epochs, for the end of a test. The profiles take turns, since they share it."""
+
+    def __init__(
+        self,
+        name: str,
+        epochs: Sequence[Epoch],
+        markers: Sequence[Marker],
+        settings: dict[str, int],
+        turn: int,
+    ) -> None:
+        super().__init__(name, settings)
+        self._epochs = epochs
+        self._markers = markers
+        self._turn = turn
+
+    def profiles(self, plan: Plan) -> Sequence[str]:
+        return [plan.profiles[self._turn % len(plan.profiles)]]
+
+    def _feed(self, core: Any) -> None:
+        for frame, kind in self._markers:
+            core._elapsed, core._stream.now = divmod(frame, EPOCH_FRAMES)
+            core.mark(kind)
+        core._measurer.step = lambda: True
+        for twin in self._epochs:
+            _report(core._measurer.epoch, twin)
+            core._measure()
+
+    def compare(self, ledger: Ledger, taps: Taps, profile: str) -> None:
+        settings, ledger = self.settings(profile), ledger.of(profile)
+        epoch_stages.compare_review(ledger, taps, self._markers, settings, self.names, (NAN, NAN))
+
+
+def _fixed(value: float, per_unit: int) -> int:
+    return MISSING if math.isnan(value) else round(value * per_unit)
+
+
+def _load(running: Any, average: Average) -> None:
+    """Leave the core's running average as its beats would have."""
+    wave = np.clip(np.round(average.wave * WAVE_PER_UV) + WAVE_ZERO, 0, 2 * WAVE_ZERO - 1)
+    for at, value in enumerate(wave.astype(int).ravel().tolist()):
+        running.wave[at] = value
+    for lane in range(LANES):
+        running.counts[lane] = int(average.counts[lane])
+        running.weights[lane] = FULL_WEIGHT
+        running.squares[lane] = round(average.noise_uv[lane] * 16 * FULL_WEIGHT / 2**11) ** 2
+    running.beats, running.new_shape = average.beats, average.new_shape
+    running.cycle_sum, running.cycle_weight = average.cycle, 1
+
+
+def _report(epoch: Any, twin: Epoch) -> None:
+    for field in fields.TABLE["Epoch"]:
+        if not field.bits:
+            owners = epoch.leads if field.of_leads else [epoch]
+            name = field.name.removeprefix("leads.")
+            for owner, value in zip(owners, field.read_twin(twin), strict=True):
+                setattr(owner, name, _fixed(value, field.per_unit))
