@@ -32,7 +32,7 @@ def compare_epochs(
     """Return the QRS bounds that the reference fixed at rest."""
     for rows in zip(taps.of_take("average", 0), taps.of_take("bounds", 0), strict=True):
         Stepper(ledger, Measurer(settings)).take(partial(_lead_in, names, *rows))
-    stepper = Stepper(ledger, Measurer(settings))
+    stepper = Stepper(ledger, Measurer(settings), look_back=2)
     tables = (taps.of_take(tap) for tap in ("average", "bounds", "Epoch", "wave"))
     for index, (average, bounds, epoch, sent) in enumerate(zip(*tables, strict=True)):
         own = restate.own_bounds(epoch) if settings.profile == THESIS else {}

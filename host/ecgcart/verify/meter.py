@@ -81,7 +81,7 @@ class Peak:
 
 
 class Copy:
-    """The core, imported anew from these sources. `core` and `kernels` are modules of the copy."""
+    """The core, imported anew from these sources, each module when it is first wanted."""
 
     def __init__(self, texts: Mapping[str, str]) -> None:
         self._texts = texts
@@ -91,12 +91,14 @@ class Copy:
         self._saturations: Counter[int] = Counter()
         self._package = f"{ecgcore.__name__}_copy_{next(_copies)}"
         sys.meta_path.insert(0, self)
-        try:
-            modules = {path: import_module(self._name(path)) for path in texts}
-        finally:
-            sys.meta_path.remove(self)
-        self.core = modules["core.py"]
-        self.kernels = modules["kernels/__init__.py"]
+
+    @property
+    def core(self) -> ModuleType:
+        return import_module(self._name("core.py"))
+
+    @property
+    def kernels(self) -> ModuleType:
+        return import_module(self._name("kernels/__init__.py"))
 
     def reset(self) -> None:
         self._largest[:] = [0] * len(self._largest)
@@ -123,6 +125,8 @@ class Copy:
     # The import system's finder and loader.
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        if name.partition(".")[0] != self._package:
+            return None
         path = next((path for path in self._texts if self._name(path) == name), None)
         if path is None:
             return None
@@ -148,7 +152,7 @@ class Meter(Copy):
         tree = _Gauges(path, text, self._sites).visit(ast.parse(text))
         self._largest += [0] * (len(self._sites) - len(self._largest))
         vars(module).update(largest__=self._largest, note__=self._note, saturated__=self._saturated)
-        return compile(ast.fix_missing_locations(tree), FOLDER + path, "exec")  # type: ignore[no-any-return]
+        return compile(ast.fix_missing_locations(tree), FOLDER + path, "exec")
 
     def _note(self, site: int, value: int) -> int:
         self._largest[site] = abs(value)

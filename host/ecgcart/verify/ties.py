@@ -5,6 +5,7 @@ moved by as much as the core's rounding moves them. A disagreement is a near tie
 those runs gives the core's value: standing close to a threshold is not enough.
 """
 
+from collections import deque
 from collections.abc import Callable
 from copy import deepcopy
 from typing import Generic, TypeVar
@@ -13,39 +14,47 @@ from .reference.rounding import blurred
 from .tally import NEAR_TIE, Ledger
 
 State = TypeVar("State")
+Step = Callable[[State, Ledger], None]  # advances the state, and compares what it gives
 
-TRIES = 100
+TRIES = 60
 PATIENCE = 1  # steps with a real disagreement; the stage has then failed, and is not tried again
 
 
 class Stepper(Generic[State]):
-    """Carries the state of a stage of the reference from one step to the next."""
+    """Carries the state of a stage of the reference from one step to the next.
 
-    def __init__(self, ledger: Ledger, state: State) -> None:
+    A tie may change nothing but the state, and show later. So every fourth try starts up to
+    `look_back` steps earlier.
+    """
+
+    def __init__(self, ledger: Ledger, state: State, look_back: int = 0) -> None:
         self.state = state
         self._ledger = ledger
+        self._recent: deque[tuple[State, Step[State]]] = deque(maxlen=look_back + 1)
         self._failures = 0
 
-    def take(self, step: Callable[[State, Ledger], None]) -> None:
-        """`step` advances the state, and compares what it gives with the core's."""
-        before, found = deepcopy(self.state), self._ledger.blank()
+    def take(self, step: Step[State]) -> None:
+        self._recent.append((deepcopy(self.state), step))
+        found = self._ledger.blank()
         step(self.state, found)
         if any(found.misses()) and self._failures < PATIENCE:
-            self._retry(step, before, found)
+            self._retry(found)
             self._failures += any(found.misses())
         self._ledger.merge(found)
 
-    def _retry(self, step: Callable[[State, Ledger], None], before: State, found: Ledger) -> None:
+    def _retry(self, found: Ledger) -> None:
         """The next step starts from the run that came nearest to the core."""
         fewest = len(list(found.misses()))
         for seed in range(TRIES):
-            state, again = deepcopy(before), found.blank()
+            steps = list(self._recent)[0 if seed % 4 == 3 else -1 :]
+            state = deepcopy(steps[0][0])
             with blurred(seed):
-                step(state, again)
+                for _, step in steps:
+                    step(state, again := found.blank())
             left = {(budget, miss.subject) for budget, miss in again.misses()}
             for budget, miss in found.misses():
                 if (budget, miss.subject) not in left:
-                    miss.excuse(NEAR_TIE, "moved by the core's rounding, float agrees")
+                    miss.excuse(NEAR_TIE, f"float agrees in try {seed + 1} at the core's rounding")
             if len(left) < fewest:
                 self.state, fewest = state, len(left)
             if not any(found.misses()):

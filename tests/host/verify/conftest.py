@@ -27,7 +27,7 @@ class Run:
 def verify(capsys):
     def run(*words):
         capsys.readouterr()
-        status = cli.main(["verify", *map(str, words)])
+        status = cli.main(["verify", "--jobs", "1", *map(str, words)])
         return Run(status, *capsys.readouterr())
 
     return run

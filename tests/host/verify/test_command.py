@@ -33,8 +33,8 @@ def test_every_backend_gives_the_same_bits(verify, resting):
     run = verify(resting, "--profile", "thesis", "--verbose")
     assert (run.status, run.err) == (0, "")
     rows = [line.split() for line in run.out.splitlines()]
-    for backend in "c", "viper", "native", "micropython":
-        assert ["python", "=", backend, "ok"] in rows
+    for backend in "python", "viper", "native", "micropython":
+        assert ["c", "=", backend, "ok"] in rows
     assert any(row[:2] == ["average", "kernels/average.average_in"] for row in rows)
     assert rows[-1][:2] == ["PASSED", "all"]
 
@@ -49,7 +49,7 @@ def test_a_missing_backend_is_an_error_only_if_asked_for(verify, resting, monkey
     monkeypatch.setattr(mpy, "missing", lambda *_: "no emulator")
     assert "'viper': no emulator" in refused(verify(resting, "--backends", "c,viper"))
     run = verify(resting, "--profile", "default", "--json")
-    assert (run.status, run.report["backends"]) == (0, ["python", "c"])
+    assert (run.status, run.report["backends"]) == (0, ["c", "python"])
     assert "backend viper is left out: no emulator" in run.err
 
 

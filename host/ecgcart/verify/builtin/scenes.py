@@ -54,7 +54,7 @@ class Scene:
             np.array([None, None, self._ectopic, self._wide()] * 2)
         ):
             early = self._dice.uniform(0.45, 0.95)
-            self.steady(self._dice.integers(3))
+            self.steady(int(self._dice.integers(3)))
             self._beat(until_next=early)
             self._beat(heart, self._dice.choice([1, 2 - early, early]))
 
@@ -76,7 +76,7 @@ class Scene:
             if self._dice.random() < 0.5:
                 self._put(p_alone, self.ms + self._rr_ms)
             self._beat(until_next=pause_ms / self._rr_ms)
-            self.steady(self._dice.integers(1, 4))
+            self.steady(int(self._dice.integers(1, 4)))
 
     def small_beats(self) -> None:
         for _ in range(24):

@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from ecgcore import codes
-from ecgcore.layout import EPOCH_FRAMES, FS_HZ, TREND_EPOCHS
+from ecgcore.layout import EPOCH_FRAMES, FS_HZ
 from ecgcore.params import course as p
 from ecgcore.settings import RECOVERY
 
@@ -24,12 +24,12 @@ class Phases:
     reason: int
 
 
-def settle(rr: Floats, markers: Sequence[Marker]) -> Phases:
-    """`rr` is each epoch's mean interval."""
+def settle(rr: Floats, markers: Sequence[Marker], held: int) -> Phases:
+    """`rr` is each epoch's mean interval, and the trend holds the first `held`."""
     marks = [(nearest(frame / EPOCH_FRAMES), kind) for frame, kind in markers]
     stages = [at for at, _ in takewhile(lambda mark: mark[1] != RECOVERY, marks)][: p.MOST_STAGES]
     recovery = next((at for at, kind in marks if kind == RECOVERY), None)
-    rates = blur(_heart_rates(rr[:TREND_EPOCHS]), Q4)
+    rates = blur(_heart_rates(rr[:held]), Q4)
     stop = len(rates) if recovery is None else min(len(rates), recovery)
     start = min(stages[0], stop) if stages else 0
 
@@ -48,7 +48,7 @@ def settle(rr: Floats, markers: Sequence[Marker]) -> Phases:
 
     exercise = range(start, stop) if rose or marks else range(0)
     reason = 0 if exercise else codes.NO_EXERCISE
-    if len(rr) > TREND_EPOCHS and _outlasted(rr[TREND_EPOCHS:], stages, recovery, plateau):
+    if len(rr) > held and _outlasted(held, rr[held:], stages, recovery, plateau):
         reason = codes.TEST_TOO_LONG
     bruce = list(exercise[:: p.STAGE_EPOCHS])
     return Phases(exercise, stages if len(stages) > 1 else bruce, reason)
@@ -65,10 +65,12 @@ def _heart_rates(rr: Floats) -> Floats:
     return np.asarray(60 * FS_HZ / np.where(np.isnan(medians), rr, medians)[latest])
 
 
-def _outlasted(later_rr: Floats, stages: list[int], recovery: int | None, plateau: float) -> bool:
+def _outlasted(
+    held: int, later_rr: Floats, stages: list[int], recovery: int | None, plateau: float
+) -> bool:
     """Whether the peak of exercise may lie beyond what the trend holds."""
     if recovery is not None:
-        return recovery > TREND_EPOCHS
-    if stages and stages[-1] >= TREND_EPOCHS:
+        return recovery > held
+    if stages and stages[-1] >= held:
         return True
     return bool(plateau and (60 * FS_HZ / later_rr >= plateau).any())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgcore.layout import HOP_FRAMES, NO_SAMPLE, TREND_EPOCHS
+from ecgcore.layout import HOP_FRAMES, NO_SAMPLE
 from ecgcore.params.detection import RELEASE_FRAMES
 from ecgcore.settings import Settings
 
@@ -66,8 +66,8 @@ def review(
     settings: Settings,
     fixed_bounds: tuple[float, float] = (NAN, NAN),
 ) -> Review:
-    course = phases.settle(np.array([epoch.rr for epoch in epochs]), markers)
-    held = epochs[:TREND_EPOCHS]
+    course = phases.settle(np.array([epoch.rr for epoch in epochs]), markers, settings.trend_epochs)
+    held = epochs[: settings.trend_epochs]
     qt = np.array([[lead.qt if lead.trusted else NAN for lead in it.leads] for it in held])
     return Review(
         course.exercise,
