@@ -11,6 +11,7 @@ from ecgcore.layout import BEAT_FRAMES
 from ecgcore.params import t_end as p
 
 from .numbers import FRAME_MS, Floats, clip, first_true, nearest, ratio, slope, smooth, summit
+from .rounding import blur
 from .t_guide import TAIL, Guide
 
 
@@ -120,6 +121,6 @@ class Downslopes:
         first = min(len(self.wave) - 2, steepest + guide.share(p.ZERO_AFTER_PERMILLE))
         level = self.wave[first : first + guide.share(p.ZERO_PERMILLE) + 1].mean()
         room = guide.next_qrs - steepest * p.SPAN_PCT / 100
-        clear = clip(1 + (room - p.ZERO_ROOM) / p.ZERO_ROOM_RAMP, 0, 1)
+        clear = clip(blur(1 + (room - p.ZERO_ROOM) / p.ZERO_ROOM_RAMP, 1 / 256), 0, 1)
         weight = min(zero.weight, p.ZERO_MEMORY) + clear
         return Zero(zero.uv + (level - zero.uv) * clear / max(weight, 1), weight)
