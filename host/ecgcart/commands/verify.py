@@ -167,8 +167,8 @@ def _examine(task: Task, options: dict[str, Any], plan: Plan) -> Evidence:
         trial = RecordingTrial(open_recording(source, **options), str(source))
     elif slow:
         trial = builtin.RECORDINGS[source]()
-        if source == 0:  # the exercise test, played whole so that they too draw its trend
-            plan = replace(plan, slow_pct=100)
+        if source == 0 and plan.slow_pct < builtin.TREND_PCT:
+            plan = replace(plan, slow_pct=builtin.TREND_PCT, profiles=plan.profiles[:1])
     else:
         return builtin.TRIALS[source]().run(plan, _meter())
     return trial.run_slow(plan, _meter(), slow) if slow else trial.run(plan, _meter())

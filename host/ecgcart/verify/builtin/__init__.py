@@ -10,6 +10,7 @@ from . import courses, recordings, scenes, shapes
 
 SHAPE_DRILLS = 24
 COURSE_DRILLS = 60
+TREND_PCT = 50  # slow backends play this much of the first recording, so that they draw a trend
 
 
 def _scene(number: int) -> Trial:
