@@ -45,8 +45,14 @@ class Trial:
         raise NotImplementedError
 
     def run(self, plan: Plan, copy: Copy) -> Evidence:
-        evidence = self._blank()
         copy.reset()
+        *_, evidence = self.by_profile(plan, copy)
+        evidence.read_meter(copy, self.name)
+        return evidence
+
+    def by_profile(self, plan: Plan, copy: Copy) -> Iterator[Evidence]:
+        """The evidence so far, after each profile."""
+        evidence = self._blank()
         for profile in self.profiles(plan):
             if taps := self._run_backends(evidence, self.backends(plan), copy, profile):
                 try:
@@ -55,8 +61,7 @@ class Trial:
                 except probed_runs.FAULTS as error:  # such as an epoch too many
                     text = f"{self.name}, {profile} profile: core and reference are out of step"
                     evidence.faults[plan.backends[0]].append(("", f"{text}: {error!r}"))
-        evidence.read_meter(copy, self.name)
-        return evidence
+            yield evidence
 
     def _blank(self) -> Evidence:
         return Evidence(drills=1)
@@ -93,9 +98,9 @@ class RecordingTrial(Trial):
     def capture(self, backend: str, copy: Copy, profile: str) -> Taps:
         return probed_runs.run(backend, copy, self._steps, self._settings(profile))
 
-    def run(self, plan: Plan, copy: Copy) -> Evidence:
+    def by_profile(self, plan: Plan, copy: Copy) -> Iterator[Evidence]:
         self._shared = None
-        return super().run(plan, copy)
+        return super().by_profile(plan, copy)
 
     def run_slow(self, plan: Plan, copy: Copy, backend: str) -> Evidence:
         """Set a slow backend against the first, on the plan's share of the recording."""
