@@ -44,15 +44,23 @@ IN_A_TEST = [
 ]
 
 
+# These once passed.
+UNCOMPARED = [
+    ("align", "rhythm.py", "divide(self._sum_q10,", "divide(self._sum_q10 + self._sum_q10 // 20,"),
+    ("angle", "angle.py", "return clamp(cosine_q10, -1024, 1024)", "return MISSING"),
+    ("t_end", "measurer.py", "if count > 1:", "if count > 12:"),
+]
+
+
 def against_float(verify, record, path):
     """An edit to a kernel shows only where the Python kernels run."""
-    python = path.startswith("kernels/")
-    options = ["python", "--profile", "default"] if python else ["c"]
-    return verify(record, "--json", "--backends", *options)
+    backend = "python" if path.startswith("kernels/") else "c"
+    profile = "thesis" if path == "thesis.py" else "default"
+    return verify(record, "--json", "--backends", backend, "--profile", profile)
 
 
 @pytest.mark.parametrize(
-    ("stage", "path", "old", "new"), TRUNCATIONS + THREE_BITS_FEWER + ONE_SAMPLE_OFF
+    ("stage", "path", "old", "new"), TRUNCATIONS + THREE_BITS_FEWER + ONE_SAMPLE_OFF + UNCOMPARED
 )
 def test_a_slip_fails_its_own_stage_and_no_other(verify, resting, edit_core, stage, path, old, new):
     edit_core(path, old, new)
@@ -60,6 +68,12 @@ def test_a_slip_fails_its_own_stage_and_no_other(verify, resting, edit_core, sta
     assert run.status == 1
     assert run.report["first_failed_stage"] == stage
     assert {check["stage"] for check in run.failed("stages")} == {stage}
+
+
+def test_a_fault_is_no_near_tie_end_to_end(verify, resting, edit_core):
+    edit_core(*UNCOMPARED[0][1:])
+    (check,) = against_float(verify, resting, "rhythm.py").failed("end to end")
+    assert (check["name"], check["figures"]["misses"], check["near_ties"]) == ("mean RR", 1, [])
 
 
 @pytest.mark.parametrize(("stage", "path", "old", "new"), IN_A_TEST)

@@ -7,7 +7,13 @@ import pytest
 
 from ecgcart import mpy
 from ecgcart.verify import budgets, probed_runs
+from ecgcart.verify.builtin.scenes import SCENES
 
+RELEASED = {
+    "exercise": "3910cf5ab26089e7",
+    "two-leads": "9e1e975ab5113f2f",
+    "harsh": "97ae5399dac0b5a8",
+}
 QUICK = ("--backends", "c", "--profile", "default")
 ST_SLIP = ("st.py", "(at_60 - level + 8) >> 4", "((at_60 - level + 8) >> 4) + 9")
 
@@ -18,13 +24,48 @@ def refused(run):
     return line
 
 
-def test_the_built_in_set_passes_and_meets_every_budget(verify):
-    run = verify("--backends", "c", "--json")
-    report = run.report
-    assert (run.status, report["passed"], report["first_failed_stage"]) == (0, True, None)
-    assert report["profiles"] == ["default", "thesis"]
-    checked = {(it["stage"], it["name"]) for it in report["checks"] if it["figures"].get("count")}
+def test_the_built_in_set_passes_and_still_holds_the_released_recordings(verify, tmp_path):
+    """The baseline has the release's recordings and none of their values, so all have moved."""
+    runs = {
+        f"{digest}-default": {"name": name, "profile": "default", "stages": {}, "values": {}}
+        for name, digest in RELEASED.items()
+    }
+    path = tmp_path / "released.json"
+    path.write_text(json.dumps({"kind": "ecgcart verify baseline", "format": 1, "runs": runs}))
+    *checks, default, thesis = verify("--backends", "c", "--json", "--baseline", path).report[
+        "checks"
+    ]
+    assert [it for it in checks if not it["passed"]] == []
+    checked = {(it["stage"], it["name"]) for it in checks if it["figures"].get("count")}
     assert checked >= {(budget.stage, budget.name) for budget in budgets.ALL}
+
+    assert (default["figures"]["recordings"], default["figures"]["newer"]) == (3, len(SCENES))
+    assert {line.partition(", ")[0] for line in default["disagreements"]} == set(RELEASED)
+    assert "the baseline has no recording" in thesis["disagreements"][0]
+
+
+def test_only_the_outcome_is_printed_unless_more_is_asked(verify, resting):
+    brief, verbose = (
+        verify(resting, *QUICK, *more).out.splitlines() for more in ([], ["--verbose"])
+    )
+    assert len(brief) < 8 < 60 < len(verbose)
+    assert brief[-1].startswith("PASSED all")
+    assert "trend: parabolas, default" in " ".join(brief).partition("Nothing to compare in")[2]
+
+
+def test_a_slow_backend_plays_its_share(verify, exercise, monkeypatch):
+    played = []
+
+    def on_target(_, steps, settings):
+        played.append(sum(len(it) for it in steps if not isinstance(it, int)) / 500)
+        raise probed_runs.CrashError("", "unplugged")
+
+    monkeypatch.setattr(mpy, "missing", lambda *_: None)
+    monkeypatch.setattr(probed_runs, "_on_target", on_target)
+    run = verify(exercise, "--backends", "c,viper", *QUICK[2:], "--share", 25)
+    assert played == [10 + 30]
+    assert "(viper) played 0.5 minutes, 25% of the signal" in run.out
+    assert (run.status, "unplugged" in run.out) == (1, True)
 
 
 def test_every_backend_gives_the_same_bits(verify, resting):
@@ -59,6 +100,7 @@ def test_a_missing_backend_is_an_error_only_if_asked_for(verify, resting, monkey
         (["--backends", "c,rust"], "'rust': there is no such backend"),
         (["--backends", ""], "there is no such backend"),
         (["--jobs", "0"], "--jobs"),
+        (["--share", "nan"], "--share"),
         (["--fs", "500"], "none is given"),
         (["absent.hea"], "absent.hea"),
         (["--baseline", "absent.json"], "absent.json"),
@@ -77,10 +119,10 @@ def test_another_file_is_not_written_over(verify, resting, flag):
     assert resting.read_bytes() == before
 
 
-def test_a_folder_in_parallel(verify, resting, exercise):
-    folders = resting.parent, exercise.parent
+def test_a_folder_in_parallel(verify, resting, tmp_path):
+    folders = resting.parent, shutil.copytree(resting.parent, tmp_path / "copy")
     run = verify(*folders, *QUICK, "--json", "--jobs", 2)
-    assert run.report["recordings"] == [str(resting), str(exercise)]
+    assert run.report["recordings"] == [str(it / resting.name) for it in folders]
     assert run.report == verify(*folders, *QUICK, "--json").report
 
 
@@ -108,6 +150,7 @@ def test_saturation_is_reported(verify, tmp_path):
     beats = np.maximum(1 - np.abs(phase) / 25, 0)
     run = verify(*table(tmp_path / "tall.csv", np.outer(beats, [1000, 12000])), *QUICK, "--json")
     (seen,) = run.report["saturations"]
+    assert run.status == 0
     assert (seen["stage"], seen["what"]) == ("average", "the average beat of lead V5")
 
 
