@@ -25,16 +25,16 @@ import sys
 from importlib.metadata import files
 from pathlib import Path
 import ecgboard, ecgcart, ecgcore, ecgembed, mpremote
-from ecgcart import targets
+from ecgcart import mpy
 
 for package in (ecgboard, ecgcart, ecgcore, ecgembed):
     folder = Path(package.__file__).parent
     assert folder.is_relative_to(sys.prefix), f"{folder} is not the installed package"
     assert (folder / "py.typed").exists(), f"{folder} has no py.typed"
 assert any(file.name == "LICENSE" for file in files("ecgcart")), "the licence is missing"
-assert targets.main_script().is_file(), "the board's main.py is missing"
-for arch in targets.NATIVE_ARCHS:
-    assert "ecgcore/core.mpy" in targets.build(Path(arch), "viper", arch)
+assert mpy.main_script().is_file(), "the board's main.py is missing"
+for arch in mpy.NATIVE_ARCHS:
+    assert "ecgcore/core.mpy" in mpy.build(Path(arch), "viper", arch)
 """
 
 

@@ -7,6 +7,7 @@ import sys
 _ORDER = (
     "ecgcore.kernels",
     "ecgcore.beats",
+    "ecgcore.angle",
     "ecgcore.measurer",
     "ecgcore.history",
     "ecgcore.end_of_test",

@@ -1,11 +1,11 @@
 """What is kept of each epoch for the end of the test. It holds the first `capacity`."""
 
-from .layout import LANES, LEADS, MISSING, TREND_QT
+from .layout import LEADS, MISSING, TREND_QT
 from .numbers import clamp
 from .params.course import DEEP_ST_UV, FLAT_SLOPE_UV_S, FLAT_ST_UV, ST_LANES
 from .port import Kernels, const
 from .records import Epoch
-from .settings import Settings
+from .settings import Settings, leads_kept
 
 # Three two-bit counts over the ST leads.
 ST_READ = const(0)
@@ -57,11 +57,6 @@ class History:
 
 def _row_starts(settings: Settings) -> list[int]:
     """Packed, the leads that cannot be measured share one empty row, the last."""
-    derived = settings.standard & 3 == 3
-    kept = [
-        lead
-        for lead in range(LEADS)
-        if not settings.packed or (settings.lanes >> lead & 1 if lead < LANES else derived)
-    ]
+    kept = leads_kept(settings)
     rows = [kept.index(lead) if lead in kept else len(kept) for lead in range(LEADS)]
     return [row * settings.trend_epochs for row in rows]

@@ -1,7 +1,6 @@
 """Measures an epoch's average beat, a slice at a time, with the profile's method."""
 
 from . import codes
-from .angle import QrsTAngle
 from .averager import Average
 from .layout import BEAT_CENTRE, LANES, LEADS, MISSING
 from .numbers import median, variance
@@ -10,14 +9,14 @@ from .params.course import QRS_WIDENING_FRAMES, ST_FRAMES
 from .params.waves import LEAST_QRS_UV, QRS_REACH
 from .port import TYPE_CHECKING, Kernels, const
 from .qrs import QrsBounds
-from .records import Epoch
+from .records import Epoch, Lead
 from .scratch import Scratch
-from .settings import THESIS, Settings
+from .settings import THESIS, Settings, leads_kept
 from .st import measure_fixed_st
 from .traces import Traces
 
 if TYPE_CHECKING:
-    from . import t_end, thesis
+    from . import angle, t_end, thesis
 
 _LIMB_LANES = const(3)
 _ALL_LANES = const(0xFF)
@@ -36,9 +35,13 @@ class Measurer:
         self._traces = traces = Traces(kernels, average.wave, average.columns)
         self.bounds = QrsBounds(kernels, scratch, len(average.columns))
         self._method = _load_method(settings.profile)(kernels, scratch, traces, self.bounds)
-        self._angle = QrsTAngle(kernels, scratch, traces)
+        self._angle = (
+            _load_angle()(kernels, scratch, traces) if settings.standard == _ALL_LANES else None
+        )
         self._values = [0] * LEADS
         self.epoch = Epoch(average.wave)
+        kept, absent = leads_kept(settings), Lead()
+        self.epoch.leads = [it if k in kept else absent for k, it in enumerate(self.epoch.leads)]
         self.restart()
 
     def restart(self) -> None:
@@ -159,7 +162,7 @@ class Measurer:
             epoch.qt_q4 = middle
         if epoch.qt_q4 == MISSING:
             epoch.reason = codes.NO_LEAD_MEASURED
-        elif self._average.sound & self._settings.standard == _ALL_LANES:
+        elif self._angle and self._average.sound == _ALL_LANES:
             epoch.cosine_q10 = self._angle.cosine_q10(epoch, self.bounds.level_q4)
         epoch.qtd_leads = count
         if count > 1:
@@ -176,6 +179,12 @@ def _load_method(profile: int) -> "type[t_end.Method | thesis.Method]":
     from . import t_end
 
     return t_end.Method
+
+
+def _load_angle() -> "type[angle.QrsTAngle]":
+    from . import angle
+
+    return angle.QrsTAngle
 
 
 def _position_q4(after_centre_ms: int) -> int:

@@ -1,6 +1,6 @@
 """What a user chooses before a test."""
 
-from .layout import LANES, MISSING, TREND_EPOCHS
+from .layout import LANES, LEADS, MISSING, TREND_EPOCHS
 from .port import const
 
 DEFAULT = const(0)
@@ -62,6 +62,12 @@ class Settings:
 def lanes_by_column(settings: Settings) -> bytes:
     """The lane in each column of a frame."""
     return bytes([k for k in range(LANES) if not settings.packed or settings.lanes >> k & 1])
+
+
+def leads_kept(settings: Settings) -> list[int]:
+    """The leads that need room of their own. Packed, those without a signal share theirs."""
+    derived = 0xF00 if settings.standard & 3 == 3 else 0
+    return [k for k in range(LEADS) if not settings.packed or (settings.lanes | derived) >> k & 1]
 
 
 def _within(value: int, allowed: tuple[int, int]) -> bool:
