@@ -23,7 +23,8 @@ class Fit:
 def centroid(slopes: Floats, quality: Floats) -> float:
     """Where the summed magnitudes are centred, from the middle frame."""
     sizes = np.abs(slopes) @ quality
-    return ratio(float(sizes @ (np.arange(len(sizes)) - len(sizes) // 2)), sizes.sum())
+    moment = float(sizes @ (np.arange(len(sizes)) - len(sizes) // 2))
+    return blur(ratio(moment, sizes.sum()), 1 / 256)  # the core's sizes have 12 bits
 
 
 def _lanes_alike(errors: Floats, sizes: Floats) -> Flags:
