@@ -1,6 +1,6 @@
 # The firmware's builds and proofs, and the packaging check. docs/design.md describes them.
 
-.PHONY: toolchain firmware uf2 pico-check examples lint-firmware budget lint-c vectors sanitize wheel-check install-check
+.PHONY: toolchain firmware uf2 pico-check examples lint-firmware budget lint-c vectors fuzz sanitize wheel-check install-check
 
 toolchain:
 	tools/toolchain.sh
@@ -36,6 +36,9 @@ lint-c:
 
 vectors: $(READY)
 	$(BIN)/python tools/vectors.py
+
+fuzz: $(READY)
+	PYTHONPATH=tools $(BIN)/python -m fuzz $(ARGS)
 
 sanitize: $(READY)
 	$(BIN)/python tools/sanitize.py tests/core --ignore tests/core/test_on_micropython.py
