@@ -71,7 +71,9 @@ def attempt(parse: Callable[[Path], None], path: Path) -> str:
 
 
 def _ran_out_of_memory(error: BaseException | None) -> bool:
-    return error is not None and (isinstance(error, MemoryError) or _ran_out_of_memory(error.__cause__))
+    return error is not None and (
+        isinstance(error, MemoryError) or _ran_out_of_memory(error.__cause__)
+    )
 
 
 def fuzz(name: str, seed: int, rounds: int, folder: Path) -> bool:

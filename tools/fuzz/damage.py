@@ -36,7 +36,9 @@ def _cut(data: bytes, random: Random) -> bytes:
 
 def _repeat(data: bytes, random: Random) -> bytes:
     at = _place(data, random)
-    return data[:at] + data[at : at + random.randint(1, 40)] * random.choice((1, 9, 400)) + data[at:]
+    return (
+        data[:at] + data[at : at + random.randint(1, 40)] * random.choice((1, 9, 400)) + data[at:]
+    )
 
 
 def _replace_word(data: bytes, random: Random) -> bytes:

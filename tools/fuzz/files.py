@@ -12,7 +12,9 @@ from ecgcart.readers import open_recording
 from ecgcart.recording import Recording
 
 FS_HZ = 100
-UV = synth.resting_record(duration_s=4, leads=["I", "II"]).signal_uv()[:: 500 // FS_HZ].astype("<i2")
+UV = (
+    synth.resting_record(duration_s=4, leads=["I", "II"]).signal_uv()[:: 500 // FS_HZ].astype("<i2")
+)
 HOUR = Recording("hour", 500, ["II"], 1_800_000, lambda start, stop: np.zeros((stop - start, 1)))
 
 
@@ -29,7 +31,9 @@ TABLES = [
     _rows("time (s),I (uV),II (uV)\n", lambda k, a, b: f"{k / FS_HZ:.3f},{a},{b}"),
     _rows('Zeit;"I";II\nms;µV;µV\n', lambda k, a, b: f"{10 * k};{a},5;{b * 3:,}"),
     _rows("# fs: 100\n# unit: uV\nn I II\n", lambda k, a, b: f"{k % 64} {a} {b}"),
-    _rows("timestamp,ecg [uV],hr\n", lambda k, a, b: f"10:00:{k // 20 / 5 + k % 20 / 1e4:07.4f},{a}"),
+    _rows(
+        "timestamp,ecg [uV],hr\n", lambda k, a, b: f"10:00:{k // 20 / 5 + k % 20 / 1e4:07.4f},{a}"
+    ),
     _rows("'sample interval','II'\n'0.01 sec','uV'\n", lambda k, a, b: f"{k},{b}"),
     _rows("a\n10 msec/sample\n1 channels\nECG\nuV\nsec\tCH1\n", lambda k, a, b: f"{k / 100}\t{b}"),
     _rows(

@@ -91,6 +91,12 @@ def test_counters_of_packets_of_beats_and_of_joined_files(opened, lead):
     holds(opened("n,II (uV)", np.r_[:1300, :1700], lead, fs=250), 250, lead)
 
 
+@pytest.mark.parametrize("cell", ["inf", "NaN", ""])
+def test_one_time_may_be_missing(opened, lead, cell):
+    times = written(ROWS / 250, ".3f")
+    holds(opened("time,II (uV)", [*times[:9], cell, *times[10:]], lead), 250, lead)
+
+
 def test_a_timer_may_overflow(opened, lead):
     holds(opened("time (ms),II (uV)", (60_000 + 4 * ROWS) % 65_536, lead), 250, lead)
 

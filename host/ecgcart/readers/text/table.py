@@ -90,7 +90,7 @@ class Table:
             column
             for column in columns
             if column not in self.heading.passed_over
-            and not (np.abs(self.values[column]) > LARGEST_TIME).any()
+            and np.abs(np.nan_to_num(self.values[column], posinf=0, neginf=0)).max() < LARGEST_TIME
         ]
         counters = [column for column in columns if self._is_counter(column)]
         times = [column for column in columns if column not in counters]
