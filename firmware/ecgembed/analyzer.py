@@ -2,7 +2,7 @@
 
 from ecgcore import kernels
 from ecgcore.core import Core
-from ecgcore.layout import LANES, LEAD_NAMES, TREND_EPOCHS
+from ecgcore.layout import INPUT_LIMIT_UV, LANES, LEAD_NAMES, TREND_EPOCHS
 from ecgcore.port import TYPE_CHECKING, const
 from ecgcore.records import Listener
 from ecgcore.settings import PROFILE_NAMES, RECOVERY, STAGE, Settings
@@ -46,6 +46,8 @@ class Analyzer:
             raise ValueError("uv_per_count must be from 0.001 to 1000, of either sign")
         if rails and not (type(rails[0]) is type(rails[1]) is int and rails[0] < rails[1]):
             raise ValueError("rails must be the lowest count and the highest")
+        if rails and abs((rails[0] + rails[1]) // 2 * uv_per_count) > INPUT_LIMIT_UV:
+            raise ValueError("the middle of the rails is beyond 1 V: subtract it from each count")
         if profile not in PROFILE_NAMES:
             raise ValueError("profile must be default or thesis")
         names, places, standard = _place(leads)

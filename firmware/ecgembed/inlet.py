@@ -77,8 +77,9 @@ class Inlet:
         width = self._width
         queue = self._queue
         at = written % self._slots * width
-        if width == 1 and isinstance(counts, int):
-            queue[at] = counts
+        # NumPy's integers are no `int`, but have a denominator.
+        if width == 1 and (isinstance(counts, int) or hasattr(counts, "denominator")):
+            queue[at] = counts  # type: ignore[assignment]
         elif len(counts) == width:  # type: ignore[arg-type]
             k = 0
             for column in self._columns:

@@ -90,7 +90,7 @@ def test_a_lead_that_is_lost_gives_a_reason_and_comes_back(signal_uv):
 
 def test_a_mark_is_at_the_latest_sample_however_late_poll_is(signal_uv):
     ecg = Analyzer(["II"], 500, test_s=60, backlog_ms=30_000)
-    for count in signal_uv["II"][:10_000].tolist():
+    for count in signal_uv["II"][:10_000]:  # NumPy's own integers
         ecg.put(count)
     ecg.mark("stage")
     assert ecg._core._review.phases._stages[0] == 2
@@ -121,6 +121,7 @@ def test_samples_after_finish_count_only_for_the_next_test(signal_uv):
         ({"uv_per_count": 0}, "uv_per_count"),
         ({"uv_per_count": float("nan")}, "uv_per_count"),
         ({"rails": (4095, 0)}, "rails"),
+        ({"rails": (0, 65535), "uv_per_count": 50}, "beyond 1 V"),
         ({"test_s": 3601}, "test_s"),
         ({"backlog_ms": -1}, "backlog_ms"),
         ({"profile": "best"}, "profile"),
