@@ -8,10 +8,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ecgcore.settings import PROFILE_NAMES
+
 from .. import __version__
 from ..errors import InputError
 from ..outputs import write_csv
-from ..validation import beats, download, intervals, ludb, ptb, tables
+from ..validation import beats, download, intervals, ludb, ptb, qtdb, tables
 from ..validation.cases import Case
 from ..validation.databases import DATABASES, Database, find_headers
 
@@ -28,7 +30,7 @@ Tables = dict[str, list[tables.Row]]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("database", choices=DATABASES, help="ludb and ptb score QT; mitdb and stdb score beats")
+    add("database", choices=DATABASES, help="mitdb and stdb score beats, and the rest QT")
     add("folder", type=Path, metavar="DIR", help="holds the records, at any depth")
     add("--download", action="store_true", help="first fetch what is missing into DIR")
     add("--mirror", metavar="URL", help="download from this copy of the release, not PhysioNet")
@@ -74,10 +76,14 @@ def _chosen_methods(args: argparse.Namespace) -> list[str]:
         raise InputError("--mirror needs --download")
     if args.marks and args.database != "ptb":
         raise InputError("--marks is for ptb; the other databases carry their own")
+    offered: Sequence[str]
     offered = beats.METHODS if args.database in BEAT_DATABASES else intervals.METHODS
+    fault = "has no detector of its own"
+    if args.database == "qtdb":
+        offered, fault = PROFILE_NAMES, "gives no QT by the epoch, which qtdb needs"
     for name in args.method or ():
         if name not in offered:
-            raise InputError(f"{name} has no detector of its own; choose {' or '.join(offered)}")
+            raise InputError(f"{name} {fault}; choose {' or '.join(offered)}")
     return [name for name in offered if name in (args.method or offered)]
 
 
@@ -97,8 +103,11 @@ def _score_beats(
 def _score_intervals(
     headers: list[Path], names: list[str], args: argparse.Namespace
 ) -> tuple[int, Tables]:
-    cases = _ptb_cases(headers, args) if args.database == "ptb" else _ludb_cases(headers)
-    by_case = [intervals.compare(case, names, args.backend) for case in cases]
+    if args.database == "qtdb":
+        by_case = _qtdb_pairs(headers, names, args)
+    else:
+        cases = _ptb_cases(headers, args) if args.database == "ptb" else _ludb_cases(headers)
+        by_case = [intervals.compare(case, names, args.backend) for case in cases]
     pairs = [pair for case in by_case for pair in case]
     if args.out:
         from ..validation.plots import write_plots  # matplotlib takes a second to import
@@ -109,6 +118,16 @@ def _score_intervals(
         "agreement": tables.agreement_rows(pairs),
         "uncertainty": tables.uncertainty_rows(pairs),
     }
+
+
+def _qtdb_pairs(
+    headers: list[Path], names: list[str], args: argparse.Namespace
+) -> list[list[intervals.Pair]]:
+    pairs = {path.stem: qtdb.compare(path, names, args.backend) for path in _counted(headers)}
+    if not any(pairs.values()):
+        raise InputError(f"no record in {args.folder} has three marked QT intervals in one epoch")
+    _warn_of([name for name, found in pairs.items() if not found])
+    return [found for found in pairs.values() if found]
 
 
 def _ludb_cases(headers: list[Path]) -> Iterator[Case]:
@@ -125,9 +144,13 @@ def _ptb_cases(headers: list[Path], args: argparse.Namespace) -> Iterator[Case]:
     marked = [header for header in headers if ptb.record_key(header.stem) in marks]
     if not marked:
         raise InputError(f"{path} marks none of the records in {args.folder}")
-    if unmarked := [header.stem for header in headers if header not in marked]:
-        print(f"warning: left out for want of marks: {', '.join(unmarked)}", file=sys.stderr)
+    _warn_of([header.stem for header in headers if header not in marked])
     return (ptb.read_case(header, marks) for header in _counted(marked))
+
+
+def _warn_of(unmarked: list[str]) -> None:
+    if unmarked:
+        print(f"warning: left out for want of marks: {', '.join(unmarked)}", file=sys.stderr)
 
 
 def _counted(headers: Sequence[Path]) -> Iterator[Path]:

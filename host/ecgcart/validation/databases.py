@@ -47,6 +47,14 @@ DATABASES = {
         suffixes=("hea", "dat", "xyz"),
         telltales=("hea",),
     ),
+    "qtdb": Database(
+        name="qtdb",
+        credit="QT Database (Laguna et al. 1997)",
+        url=f"{PHYSIONET}/qtdb/1.0.0",
+        record=r"sele?\d+",
+        suffixes=("hea", "dat", "q1c"),
+        telltales=("q1c",),
+    ),
     "mitdb": Database(
         name="mitdb",
         credit="MIT-BIH Arrhythmia Database (Moody and Mark 2001)",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .intervals import EACH_LEAD, LEAD_II, QUANTITIES, Pair
+from .intervals import QUANTITIES, Pair
 from .scores import Detection, agreement, calibration
 
 Row = dict[str, Any]
@@ -60,8 +60,8 @@ def agreement_rows(pairs: Sequence[Pair]) -> list[Row]:
 
 
 def uncertainty_rows(pairs: Sequence[Pair]) -> list[Row]:
-    groups = grouped(pairs)
-    group = groups.get((EACH_LEAD, "default")) or groups.get((LEAD_II, "default"))
+    """For the first quantity that the default profile was scored on."""
+    group = next((it for (_, method), it in grouped(pairs).items() if method == "default"), None)
     if not group:
         return []
     errors = np.subtract(*measured_and_reference(group))
