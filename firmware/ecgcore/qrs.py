@@ -168,7 +168,7 @@ class QrsBounds:
         tip = kernels.argmax(bends, BEAT_CENTRE - p.PEAK_REACH, 2 * p.PEAK_REACH, 1)
         first = tip + p.STROKE_FROM
         blunt = p.LONE_SPIKE_RATIO * self._extreme(bends, first, tip + p.STROKE_TO, 1)
-        if bends[tip] <= max(blunt, p.SPIKE_UV * self._count << 4):
+        if bends[tip] <= max(blunt, p.LONE_SPIKE_UV * self._count << 4):
             return 0
         height = self._distance(wave, tip, onset)
         before = self._distance(wave, tip - p.SPIKE_HALF_WIDTH, onset)
@@ -191,13 +191,17 @@ class QrsBounds:
         split = onset + percent(j - onset, p.SPIKE_WITHIN_PCT)
         spike = self._extreme(bends, first, split, 1)
         rest = self._extreme(bends, split, j, 1)
-        if spike <= max(p.SPIKE_RATIO * rest, p.SPIKE_UV * self._count << 4):
+        if spike <= max(percent(rest, p.SPIKE_SHARPER_PCT), p.SPIKE_UV * self._count << 4):
             return
         level = percent(spike, p.SPIKE_END_PCT)
         start = kernels.first_beyond(bends, first, split, 1, level) - p.SPIKE_SETTLE
         end = kernels.first_beyond(bends, split - 1, first, 1, level)
-        step = self._distance(wave, end + p.SPIKE_SETTLE, start) << 2
-        if step < p.SPIKE_STEP_RATIO * spike:
+        settled = end + p.SPIKE_SETTLE
+        step = self._distance(wave, settled, start) << 2
+        path = (
+            kernels.total(self._slopes, start, settled - start) >> 2
+        )  # each slope is of four frames
+        if path > p.SPIKE_PATH_RATIO * step:
             self.paced = True
             self.level_q4 = min(self.level_q4, start << 4)
             if step < p.UNDER_WAY_UV * self._count << 4:

@@ -53,6 +53,14 @@ def test_a_spike_that_the_beats_were_aligned_on_is_not_the_whole_qrs(bounds_ms):
     assert (onset, j) == pytest.approx((20, 170), abs=10)
 
 
+def test_a_broad_spike_that_ends_in_the_qrs_is_one_still(bounds_ms):
+    spike = np.interp(MS, [-92, -82, -58, -46], [0, 400, 400, 0])
+    uv = spike - 1000 * lobe(MS, -80, 0, 80)
+    onset, _, paced = bounds_ms(uv)
+    assert paced
+    assert onset == pytest.approx(-50, abs=10)
+
+
 def test_a_narrow_qrs_before_a_tall_early_t_wave_is_no_spike(bounds_ms):
     uv = 1000 * lobe(MS, -20, 0, 20) + 900 * lobe(MS, 50, 150, 230)
     onset, j, paced = bounds_ms(uv)

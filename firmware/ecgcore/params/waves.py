@@ -43,16 +43,17 @@ LULL_RATIO = const(3)  # times nearer the baseline
 
 SPIKE_BEFORE = const(20)  # the onset
 SPIKE_WITHIN_PCT = const(35)  # of the QRS
-SPIKE_RATIO = const(3)  # of second differences
-SPIKE_UV = const(60)
+SPIKE_SHARPER_PCT = const(350)  # of the largest second difference in the rest of it
+SPIKE_UV = const(45)
 SPIKE_END_PCT = const(20)
 SPIKE_SETTLE = const(3)
-SPIKE_STEP_RATIO = const(4)  # the step that it may leave behind, to its second difference
+SPIKE_PATH_RATIO = const(2)  # the distance that it travels, to the step that it leaves behind
 UNDER_WAY_UV = const(150)  # a larger step is the QRS itself
 CAPTURE_FRAMES = const(6)  # else it starts this long after; from LUDB's paced records
 
 # A spike that the beats were aligned on, and the QRS that it starts.
 LONE_SPIKE_RATIO = const(6)  # of second differences
+LONE_SPIKE_UV = const(60)
 SPIKE_RISE = const(14)  # from the onset to its tip, once a Holter recorder has smeared it
 SPIKE_HALF_WIDTH = const(4)
 SPIKE_SIDE_PCT = const(45)  # of its height is left, that far from its tip

@@ -10,9 +10,11 @@ from ecgcore.params import beats as p
 from .condition import Signal
 from .envelope import Envelope, hop_of, slopes
 from .numbers import Flags, Floats, clip, nearest
+from .rounding import blur
 from .template import WINDOW_FRAMES, Fit, Template, centroid
 
 NO_LANES = np.zeros(LANES, bool)
+CENTROID_ROUNDING = 1 / 128  # frames: the core weighs a composite of 12 bits
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,8 @@ class Matcher:
         return template.fit(beat.window, beat.quality)
 
     def _meet_new_shape(self, beat: Candidate, rr: float) -> Match:
-        offset = clip(centroid(beat.window, beat.quality), -p.LAG_FRAMES, p.LAG_FRAMES)
-        lag = nearest(offset) + p.LAG_FRAMES
+        offset = blur(centroid(beat.window, beat.quality), CENTROID_ROUNDING)
+        lag = nearest(clip(offset, -p.LAG_FRAMES, p.LAG_FRAMES)) + p.LAG_FRAMES
         lanes = NO_LANES
         if beat.whole.any() and not (self._rival and self._rival.support >= p.RIVAL_KEEP_FRAMES):
             shape = beat.window[lag : lag + p.TEMPLATE_FRAMES]

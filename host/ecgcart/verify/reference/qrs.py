@@ -82,7 +82,7 @@ def _bounds(wave: Floats, noise_uv: float, usual: UsualWidth) -> Bounds | None:
     onset = _past_flat(wave, slopes, early, peak, onset, j)
     plausible = first < onset and j < last and p.SHORTEST_QRS <= j - onset <= p.LONGEST_QRS
     if plausible and usual.admits(j - onset):
-        return _around_spike(wave, bends, onset, j + p.J_DELAY_Q4 / 16)
+        return _around_spike(wave, slopes, bends, onset, j + p.J_DELAY_Q4 / 16)
     return None
 
 
@@ -141,24 +141,24 @@ def _stroke_after_spike(wave: Floats, slopes: Floats, bends: Floats, onset: int)
     after = slice(tip + p.STROKE_FROM, tip + p.STROKE_TO)
     sizes = np.abs(wave - wave[onset]).mean(axis=1)
     sides = sizes[[tip - p.SPIKE_HALF_WIDTH, tip + p.SPIKE_HALF_WIDTH]]
-    sharp = bends[tip] > max(p.LONE_SPIKE_RATIO * bends[after].max(), p.SPIKE_UV)
+    sharp = bends[tip] > max(p.LONE_SPIKE_RATIO * bends[after].max(), p.LONE_SPIKE_UV)
     narrow = tip - onset <= p.SPIKE_RISE and sides.max() <= sizes[tip] * p.SPIKE_SIDE_PCT / 100
     captured = sizes[after.stop] >= sizes[tip] * p.STROKE_PCT / 100
     return after.start + int(slopes[after].argmax()) if sharp and narrow and captured else None
 
 
-def _around_spike(wave: Floats, bends: Floats, onset: float, j: float) -> Bounds:
+def _around_spike(wave: Floats, slopes: Floats, bends: Floats, onset: float, j: float) -> Bounds:
     """PQ ends before a pacing spike, and the QRS starts after it."""
     start, stop = math.floor(onset), math.floor(j)
     first = start - p.SPIKE_BEFORE
     split = start + nearest((stop - start) * p.SPIKE_WITHIN_PCT / 100)
     spike = bends[first:split].max()
-    if spike <= max(p.SPIKE_RATIO * bends[split:stop].max(), p.SPIKE_UV):
+    if spike <= max(bends[split:stop].max() * p.SPIKE_SHARPER_PCT / 100, p.SPIKE_UV):
         return Bounds(onset, onset, j)
     sharp = first + np.flatnonzero(bends[first:split] >= spike * p.SPIKE_END_PCT / 100)
     before, end = int(sharp[0]) - p.SPIKE_SETTLE, int(sharp[-1])
     step = np.abs(wave[end + p.SPIKE_SETTLE] - wave[before]).mean()
-    if step >= p.SPIKE_STEP_RATIO * spike:
+    if slopes[before : end + p.SPIKE_SETTLE].sum() <= p.SPIKE_PATH_RATIO * step:
         return Bounds(onset, onset, j)  # an upstroke
     capture = p.CAPTURE_FRAMES if step < p.UNDER_WAY_UV else 0
     return Bounds(min(onset, before), max(onset, end + capture), j)
