@@ -189,6 +189,20 @@ def test_a_beat_with_an_unknown_label_is_kept_and_not_taken_for_a_normal_one(lab
     assert beats_from(1, 2, label, 400) == beats_from(1, 2, codes.NOISY, 400)
 
 
+@pytest.mark.parametrize(
+    ("kind", "sections"),
+    [
+        (wire.EPOCH, [[1 << 28], *[[0]] * 12]),
+        (wire.ST_STAGE, [[1, 0, -9]]),
+        (wire.SUMMARY, [[1 << 28], [1]]),
+        (wire.SUMMARY, [[6], [144]]),
+    ],
+)
+def test_a_word_that_would_index_or_size_the_result_is_checked(kind, sections):
+    with pytest.raises(ValueError, match="out of range"):
+        Rebuilder(records.Listener()).take(Message(kind, 0, tuple(map(section, sections))))
+
+
 def messages_with(reason):
     """An EPOCH and a SUMMARY with this reason in every field that holds one."""
     sender, epoch, summary = Sender(), records.Epoch(None), records.Summary()

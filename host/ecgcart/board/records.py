@@ -15,13 +15,15 @@ from ecgboard import fields
 from ecgboard import protocol as wire
 from ecgboard.status import Status
 from ecgcore import codes
-from ecgcore.layout import BEAT_FRAMES, LANES, LEADS, NO_SAMPLE, WAVE_ZERO
+from ecgcore.layout import BEAT_FRAMES, EPOCH_FRAMES, LANES, LEADS, MISSING, NO_SAMPLE, WAVE_ZERO
 from ecgcore.records import Beat, Epoch, Listener, StStage, Summary, TrendPoint
 
 from ..frames import Block
 from .link import Message
 
 T = TypeVar("T")
+
+_MOST_EPOCHS = wire.LONGEST_TEST_FRAMES // EPOCH_FRAMES + 1
 
 # For each field that holds a code: the names of those known, and the one that claims least.
 _CODES: dict[str, tuple[Sequence[object], int]] = {
@@ -58,7 +60,9 @@ class Rebuilder:
             case wire.BEAT:
                 listener.on_beat(_filled(Beat(), fields.BEAT_FIELDS, message.words()))
             case wire.EPOCH:
-                self._epoch, self._wave = _epoch(message), array("H")
+                epoch = _epoch(message)
+                _check("an epoch's number", [epoch.number], _MOST_EPOCHS)
+                self._epoch, self._wave = epoch, array("H")
                 listener.on_epoch(self._epoch)
             case wire.WAVE:
                 self._add_wave(message)
@@ -67,11 +71,15 @@ class Rebuilder:
                 point.qt_q4, point.fit_q4 = _list(message, 1, LEADS), _list(message, 2, LEADS)
                 listener.on_trend(point)
             case wire.ST_STAGE:
-                listener.on_stage(_filled(StStage(), fields.ST_STAGE_FIELDS, message.words()))
+                stage = _filled(StStage(), fields.ST_STAGE_FIELDS, message.words())
+                _check("a stage's epoch", [stage.start, stage.index], _MOST_EPOCHS)
+                listener.on_stage(stage)
             case wire.SUMMARY:
                 names = fields.SUMMARY_FIELDS + fields.SUMMARY_ADDED
                 summary = _filled(Summary(), names, message.words())
                 summary.pairs = list(message.words(1))
+                _check("a pair of leads", [it for it in summary.pairs if it != MISSING], LEADS**2)
+                _check("the count of epochs", [summary.epochs], _MOST_EPOCHS)
                 listener.on_summary(summary)
 
     def _add_wave(self, message: Message) -> None:
@@ -85,6 +93,12 @@ class Rebuilder:
         if len(self._wave) == BEAT_FRAMES * LANES:
             epoch.wave = self._wave
             self._listener.on_epoch(epoch)
+
+
+def _check(what: str, words: Sequence[int], limit: int) -> None:
+    """A checksum shows only that the line is sound. These words index or size the result."""
+    if not all(0 <= word < limit for word in words):
+        raise ValueError(f"{what} is out of range")
 
 
 def _epoch(message: Message) -> Epoch:

@@ -48,18 +48,28 @@ def from_annotation(time_s: float, text: str) -> Marker | None:
     return None
 
 
+class Stages:
+    """A log may name the current stage at each entry."""
+
+    def __init__(self) -> None:
+        self._number: int | None = None
+
+    def goes_on(self, text: str) -> bool:
+        """Whether the text gives the same number as the stage before."""
+        numbered = _NUMBERED_STAGE.search(" ".join(_clauses(text)))
+        before, self._number = self._number, int(numbered[1]) if numbered else self._number
+        return bool(numbered) and before == self._number
+
+
 def markers_among(annotations: Iterable[tuple[float, str]], notes: list[str]) -> list[Marker]:
-    """A stage whose number comes again goes on. `notes` gets times, but never the texts."""
-    markers, remarks_s, current = [], [], None
+    """`notes` learns when a remark mentions a stage or recovery, but never its text."""
+    markers, remarks_s, stages = [], [], Stages()
     for time_s, text in sorted(annotations):
         marker, words = from_annotation(time_s, text), " ".join(_clauses(text))
         if marker is None:
             if _MENTION.search(words) and not _NO_STAGE.search(words):
                 remarks_s.append(f"{time_s:g}")
-        elif marker.kind == "stage" and (numbered := _NUMBERED_STAGE.search(words)):
-            markers += [marker] * (int(numbered[1]) != current)
-            current = int(numbered[1])
-        else:
+        elif marker.kind == "recovery" or not stages.goes_on(text):
             markers.append(marker)
     if remarks_s:
         notes.append(

@@ -29,7 +29,7 @@ _CENTRAL = {"c3", "c4"}  # the scalp's, or the chest's
 _NOT_ECG = re.compile(
     r"(eeg|emg|eog|resp|pleth|ppg|abp|art|pap|cvp|icp|nibp|spo2|sao2|co2|temp|acc|gyr|pace|mark"
     r"|event|status|trig|annot|time|sample|index|elapsed|heartrate|pulse|quality|stage).*|hr|bp|rr"
-    r"|(rsp|eda|gsr|battery|ibi|tohr|rate|bpm|rrinterval|off|loff).*|.*status\d*"
+    r"|(rsp|eda|gsr|battery|ibi|tohr|rrinterval).*|(rate|bpm|l?off)\d*|.*status\d*"
 )
 
 
@@ -86,7 +86,7 @@ def _identify(label: str, counting: set[str]) -> Lead:
 def _kind(word: str, bare: str) -> Kind:
     if _NOT_ECG.fullmatch(bare) or _SCALP.fullmatch(bare):
         return Kind.OTHER
-    if re.search("e[ck]g|^exg", word) or _OTHER_ECG.fullmatch(bare):
+    if re.search("e[ck]g|^exgchannel", word) or _OTHER_ECG.fullmatch(bare):
         return Kind.ECG
     return Kind.UNNAMED if _UNNAMED.fullmatch(bare) else Kind.UNKNOWN
 

@@ -39,22 +39,25 @@ def read(path: Path, recording: Recording, notes: list[str]) -> list[Marker]:
     numbered = names[kind_column : kind_column + 1] in (["stage"], ["stufe"])
 
     markers: list[Marker] = []
-    timeless, kindless = [], []
+    timeless, kindless, repeated = [], [], []
+    stages = events.Stages()
     for row, time_s in zip(body, _times_s(body, time_column, name, recording), strict=True):
         kind = row.cell(kind_column)
-        marker = events.from_annotation(
-            time_s, f"stage {kind}" if numbered and kind.isdigit() else kind
-        )
+        kind = f"stage {kind}" if numbered and kind.isdigit() else kind
+        marker = events.from_annotation(time_s, kind)
         if not 0 <= time_s < math.inf:
             timeless.append(row.line)
         elif marker is None:
             kindless.append(row.line)
+        elif marker.kind == "stage" and stages.goes_on(kind):
+            repeated.append(row.line)
         else:
             markers.append(Listed(time_s, marker.kind, row.line))
     if not markers:
         raise InputError(f"{path} holds no marker; write lines such as 60,stage and 600,recovery")
     notes += unused(timeless, "no time from the start of the recording")
     notes += unused(kindless, "neither a stage nor recovery")
+    notes += unused(repeated, "the stage before has the same number")
     last_s = max(marker.time_s for marker in markers)
     has_unit = _unit_s(name, recording) or any(":" in row.cell(time_column) for row in body)
     if not has_unit and len(markers) > 1 and 60 * last_s <= recording.duration_s:

@@ -172,6 +172,10 @@ def test_openbci(opened, ecg, named):
         assert opened(top, *columns, gap=", ", leads=leads).leads == ["I", "II"]
 
 
+def test_the_spare_inputs_of_an_eeg_amplifier_are_no_leads(opened, lead):
+    assert opened("ECG,EXG1", lead, lead, fs=500, units="uV").leads == ["ECG"]
+
+
 def test_the_index_of_a_ganglion_shows_no_loss(opened, lead):
     index = np.resize([0, *np.repeat(range(101, 201), 2)], 3000)
     holds(opened(OPENBCI + "%", index, lead, *[0 * ROWS] * 3, gap=", "), 250, lead)

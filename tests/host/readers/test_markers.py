@@ -70,6 +70,12 @@ def test_each_row_that_is_not_used_is_named(marked):
     assert "line 2: past the end" in marked("60,stage\n9000,recovery").warnings[0]
 
 
+def test_a_log_that_repeats_its_stage(marked):
+    recording = marked("time,stage\n60,1\n120,1\n180,2\n1200,recovery")
+    assert recording.markers == RIGHT
+    assert "line 3: the stage before has the same number" in recording.warnings[0]
+
+
 def test_what_may_be_minutes_is_doubted(marked):
     assert "time_min" in marked("1,stage\n3,stage\n20,recovery").warnings[0]
 

@@ -21,6 +21,8 @@ def read(data: bytes) -> Source:
         waveforms = parse_xml_root(data).findall("Waveform")
     rhythm = Element("RestingECG")
     rhythm.extend(w for w in waveforms if _text(w, "WaveformType").lower() in ("rhythm", ""))
+    if not len(rhythm):
+        raise InputError("holds no rhythm strip: no Waveform has the WaveformType Rhythm")
     notes: list[str] = []
     stated = _without_counts(rhythm, notes)
     leads = library.parse(tostring(rhythm), FORMAT, notes)
