@@ -38,6 +38,7 @@ class Collector(Listener):
         self.summary: Summary | None = None
         self._stride = 1
         self._saturated = 0
+        self._saturated_from_s = 0
         self._fixed_st: dict[int, dict[str, StLevel]] = {}
         self._points: dict[int, TrendPoint] = {}
         self._stages: list[StStage] = []
@@ -55,6 +56,8 @@ class Collector(Listener):
     def on_epoch(self, epoch: Epoch) -> None:
         index = self._index(epoch.number)
         self.epochs[index] = epoch_info.epoch_info(epoch, index * EPOCH_S, self._leads)
+        if not self._saturated:
+            self._saturated_from_s = index * EPOCH_S
         self._saturated |= epoch.saturated
         self._keep_average(index, epoch)
         if index < TREND_EPOCHS:
@@ -152,4 +155,5 @@ class Collector(Listener):
             yield "the trend and the verdicts cover only the first hour; the epochs cover it all"
         clipped = [name for name, lane in self._leads.items() if self._saturated >> lane & 1]
         if clipped:
-            yield f"beats beyond ±8 mV were clipped in the average of {', '.join(clipped)}"
+            where = f"{', '.join(clipped)}, first at {self._saturated_from_s} s"
+            yield f"beats beyond ±8 mV were clipped in the average of {where}"

@@ -71,6 +71,15 @@ def test_a_warning_about_a_gap_leads_to_the_gap(exercise):
     assert links(report.render(result))["2:00"] == 12
 
 
+def test_a_warning_about_clipping_leads_to_where_it_began():
+    signal = render(regular(seconds=30), 30)
+    signal *= 7500 / np.abs(signal).max()
+    signal[20 * 500 :] *= 1.3
+    result = ecgcart.analyze(signal, fs=500, leads=LEAD_NAMES[:8], units="uV")
+    assert any(text.endswith("first at 20 s") for text in result.data["warnings"])
+    assert links(report.render(result))["0:20"] == 2
+
+
 def test_a_file_is_read_again_unless_it_has_changed(tmp_path):
     path = tmp_path / "my test.npy"
     np.save(path, synth.resting_record(15, fs_hz=250, leads=FLAGS["leads"]).signal_uv())
