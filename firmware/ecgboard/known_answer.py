@@ -3,12 +3,14 @@
 `ecgcart flash` runs it on the board and on the host, and compares what they would have sent.
 """
 
+from array import array
 from binascii import crc32
 
 from ecgcore.buffers import int32s
 from ecgcore.core import Core
 from ecgcore.layout import HOP_FRAMES, LANES
-from ecgcore.port import TYPE_CHECKING, const
+from ecgcore.port import TYPE_CHECKING, const, micropython, ptr32
+from ecgcore.port import Buffer as ptr8
 from ecgcore.settings import Settings
 
 from . import cadence, ring
@@ -25,10 +27,25 @@ _R = const(120)
 _QRS_HALF = const(20)
 _T = const(250)
 _T_HALF = const(50)
-_GAINS = (12, 21, -16, 25, 32, 29, 24, 18)  # counts for each µV of the beat; 21 is life-size
+_GAINS = array("i", (12, 21, -16, 25, 32, 29, 24, 18))  # counts for each µV; 21 is life-size
 _OFFSET_COUNTS = const(-900_000)  # times the lane: electrode offsets of up to 300 mV
 _LEAD_IN_HOPS = const(60)
 _TEST_HOPS = const(100)
+
+
+@micropython.viper
+def _draw(frame: ptr8, at: int, gains: ptr32, channels: ptr8) -> None:
+    """The chip's frame at this point of the beat."""
+    qrs = _QRS_HALF - (at - _R if at > _R else _R - at)
+    t = _T_HALF * _T_HALF - (at - _T) * (at - _T)
+    uv = (qrs * 60 if qrs > 0 else 0) + (t // 7 if t > 0 else 0)
+    frame[0] = 0xC0
+    for lane in range(int(LANES)):
+        code = uv * gains[lane] + lane * _OFFSET_COUNTS
+        at = 3 + 3 * channels[lane]
+        frame[at] = code >> 16 & 0xFF
+        frame[at + 1] = code >> 8 & 0xFF
+        frame[at + 2] = code & 0xFF
 
 
 class KnownAnswer:
@@ -79,17 +96,8 @@ class KnownAnswer:
             self._reporter.send_wave_part()
 
     def _convert(self) -> None:
-        at = self._frames % _RR
-        qrs_uv = max(_QRS_HALF - abs(at - _R), 0) * 60
-        t_uv = max(_T_HALF * _T_HALF - (at - _T) * (at - _T), 0) // 7
         frame = self._frame
-        frame[0] = 0xC0
-        for lane in range(LANES):
-            code = (qrs_uv + t_uv) * _GAINS[lane] + lane * _OFFSET_COUNTS
-            at = 3 + 3 * CHANNEL_OF_LANE[lane]
-            frame[at] = code >> 16 & 0xFF
-            frame[at + 1] = code >> 8 & 0xFF
-            frame[at + 2] = code & 0xFF
+        _draw(frame, self._frames % _RR, _GAINS, CHANNEL_OF_LANE)
         count = cadence.conversions(self._cadence, self._frames * 2000)
         ring.put(self._slots, ring.claim(self._slots, self._state, count), frame)
         self._frames += 1

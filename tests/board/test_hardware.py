@@ -1,22 +1,20 @@
-"""main.py and `ecgboard.hardware` on the emulator's serial port, with the chip's model for pins.
+"""main.py on the boards that have no emulator, with stand-ins for their pins, bus and watchdog.
 
-The model is wired as docs/board.md says.
+The chip's model is wired as docs/board.md says. tests/pico has the Pico.
 """
 
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
-import wfdb
 
 from ecgboard import protocol as wire
-from ecgcart import cli, mpy
+from ecgcart import mpy
 from ecgcart.board import ports, repl
 from ecgcart.board.session import Session
 from ecgcore.layout import LEAD_NAMES
 from ecgcore.settings import Settings
-from emulated import PICO, board, installed
+from emulated import board, installed
 
 pytestmark = pytest.mark.usefixtures("emulator")
 
@@ -39,20 +37,6 @@ def start_a_test(line):
     session.greet()
     session.start(0, wire.LONGEST_TEST_FRAMES, raw=False)
     return session
-
-
-def test_record_takes_a_test_and_ctrl_c_then_gives_the_repl(tmp_path):
-    with running(PICO, PICO_WIRING) as port:
-        words = ["--out", str(tmp_path), "--duration", "2", "--lead-in", "1", "--no-report"]
-        assert cli.main(["record", "--port", port, *words]) == 0
-        with ports.open_port(port) as line:
-            line.timeout = 120
-            line.write(b"\x03")
-            assert line.read_until(b">>> ").endswith(b">>> ")
-            line.write(b"import machine; print([hex(it) for it in machine.mem32])\r")
-            assert b"['0x4005b000']" in line.read_until(b">>> ")
-    uv = wfdb.rdrecord(str(tmp_path / "signal"), physical=False).d_signal
-    assert np.array_equal(uv, (uv[0, 0] + np.arange(1000))[:, None] % 5 + 100 * np.arange(8))
 
 
 @pytest.mark.parametrize(

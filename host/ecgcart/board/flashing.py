@@ -15,6 +15,7 @@ from ..analysis import backends
 from ..errors import InputError
 from ..escaping import printable
 from ..mpy.building import PACKAGES, library
+from . import kernel_check
 from .faults import BoardError
 from .repl import Repl
 
@@ -111,6 +112,9 @@ def flash(repl: Repl, backend: str | None, say: Say) -> None:
     copied = mirror(repl, files, [str(board.lib / package) for package in PACKAGES])
     say(f"{backend} build: {copied} of {len(files)} files copied, and all checked by SHA-256")
     repl.restart()
+    _check_origin(repl, board.lib)
+    _check_kernels(repl)
+    repl.restart()
     free_bytes = _known_answer(repl)
     say(f"known-answer test passed, with {free_bytes // 1024} KB of heap to spare")
     repl.run(HELPERS)
@@ -145,6 +149,25 @@ def mirror(repl: Repl, files: dict[str, bytes], tops: list[str]) -> int:
     if wrong := sorted(dict(_digests(repl, tops).items() ^ wanted.items())):
         raise BoardError(f"{printable(wrong[0])} on the board is not what was copied")
     return len(changed)
+
+
+def _check_origin(repl: Repl, lib: PurePosixPath) -> None:
+    """Frozen modules, and those beside main.py, come before the lib folder."""
+    for package in PACKAGES:
+        found = repl.run(f"print(__import__({package!r}).__path__)").strip()
+        if found != str(lib / package):
+            raise BoardError(
+                f"what was copied would not run, since the board finds {package} at "
+                f"{printable(found)} before {lib}: remove that, or if it is frozen, "
+                "put a plain MicroPython on the board"
+            )
+
+
+def _check_kernels(repl: Repl) -> None:
+    if wrong := kernel_check.wrong_kernels(repl.run):
+        raise BoardError(
+            f"the known-answer test found wrong kernels on the board: {', '.join(wrong)}"
+        )
 
 
 def _known_answer(repl: Repl) -> int:

@@ -11,6 +11,7 @@ from serial.tools import list_ports
 
 from ..errors import InputError
 from ..escaping import printable
+from .patience import patience
 
 BAUD = 115_200  # USB takes no notice of it
 WAIT_S = 0.02
@@ -41,6 +42,7 @@ class SerialLine:
 
     def __init__(self, port: serial.Serial) -> None:
         self._port = port
+        self._patience = patience()
         self._arrived: SimpleQueue[bytes | OSError] = SimpleQueue()
 
     def drain_until(self, closing: Event) -> None:
@@ -66,7 +68,7 @@ class SerialLine:
             self._port.write(data)
 
     def clock_s(self) -> float:
-        return time.monotonic()
+        return time.monotonic() / self._patience
 
 
 @contextmanager

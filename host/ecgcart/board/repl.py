@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..escaping import printable
 from .faults import BoardError
 from .link import Message, encode
+from .patience import patience
 from .ports import open_port
 
 TRIES = 3
@@ -28,6 +29,19 @@ REBOOT_S = 10
 QUIT = encode(Message(wire.QUIT, 0))
 CTRL_C = b"\x03"
 SOFT_RESET = b"\x04"
+
+
+class PatientTransport(SerialTransport):  # type: ignore[misc]
+    def read_until(
+        self,
+        least: int,
+        ending: bytes,
+        timeout: float | None = 10,
+        data_consumer: object = None,
+        timeout_overall: float | None = None,
+    ) -> Any:
+        between_s, overall_s = (it and it * patience() for it in (timeout, timeout_overall))
+        return super().read_until(least, ending, between_s, data_consumer, overall_s)
 
 
 class Repl:
@@ -64,10 +78,10 @@ def connect(port: str) -> Iterator[Repl]:
     _await_port(port)
     try:
         # Reads do not wait at first: mpremote looks at its deadline only when one comes back empty.
-        transport = SerialTransport(port, timeout=0)
+        transport = PatientTransport(port, timeout=0)
         try:
             repl = _entered(Repl(transport))
-            transport.serial.timeout = WORK_S
+            transport.serial.timeout = WORK_S * patience()
             yield repl
             transport.exit_raw_repl()
             transport.serial.write(SOFT_RESET)

@@ -56,13 +56,14 @@ class Session:
         self._messages_missed = 0
         self._unreadable = 0
         self._loose: set[str] = set()
+        self._joined_s: float | None = None
 
-    def greet(self) -> Status:
-        """Raises BoardError unless a board answers and is fit for a test."""
+    def greet(self, *, fit: bool = True) -> Status:
+        """Raises BoardError unless a board answers and, if asked, is fit for a test."""
         unknown = self.status
         while self.status is unknown:  # more than once if the STATUS is lost
             self._ask(wire.HELLO)
-        if self.status.fault:
+        if fit and self.status.fault:
             raise BoardError(faults.describe(self.status))
         if (self.status.beat_frames, self.status.beat_centre) != (BEAT_FRAMES, BEAT_CENTRE):
             raise BoardError("the board's average beats have another layout: run `ecgcart flash`")
@@ -75,6 +76,19 @@ class Session:
         self._ask(wire.RAW, raw)
         self._next_frame = -lead_in_frames if raw else None
         self._ask(wire.START, self._test, lead_in_frames, limit_frames)
+
+    def resume(self) -> None:
+        """After `greet`, take up the board's latest test, whether it is running or over."""
+        status = self.status
+        if not status.test:
+            raise BoardError("there is no test to resume: the board has taken none since its reset")
+        running = status.phase in (wire.LEARNING, wire.RUNNING)
+        self._test = status.test
+        self._joined_s = max(status.frames, 0) / FS_HZ
+        self._next_frame = min(status.frames, 0) if running else None
+        self._take_status(status)
+        if running:
+            self._ask(wire.RAW, True)
 
     def poll(self) -> bool:
         if self.phase != "done":
@@ -99,6 +113,11 @@ class Session:
 
     def warnings(self) -> list[str]:
         found = [f"the test was cut short: {self.failure}"] if self.failure else []
+        if self._joined_s:
+            found.append(
+                f"the test was resumed at {self._joined_s:g} s; the signal, markers and epochs "
+                "before that are not here, but the board's verdicts are of the whole test"
+            )
         found += faults.health_warnings(self.status)
         if self._loose:
             loose = ", ".join(name for name in ELECTRODES if name in self._loose)

@@ -1,11 +1,12 @@
 """The flags and the handling of a live test that `simulate` and `record` share."""
 
 import argparse
+import ctypes
 import io
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ecgcore.settings import PROFILE_NAMES
@@ -13,12 +14,12 @@ from ecgcore.settings import PROFILE_NAMES
 from .. import monitor, outputs
 from ..board.session import Session
 from ..errors import InputError
+from ..monitor import windows
 from ..outputs import text_summary
 from ..result import Result
 
-ENDING_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
+ENDING_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+ENDING_SIGNALS = [getattr(signal, name) for name in ENDING_NAMES if hasattr(signal, name)]
 
 
 def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,14 +43,24 @@ def prepare(args: argparse.Namespace, out: Path | None) -> None:
 
 
 def watch(session: Session, args: argparse.Namespace) -> None:
-    with _stopping_on_signal(session):
+    with _stopping_on_signal(session), ExitStack() as stack:
+        if sys.platform == "win32":  # where a console that closes sends no SIGHUP
+            stack.enter_context(windows.on_close(session.stop, ctypes.windll.kernel32))
         monitor.watch(session, screen=args.monitor)
 
 
 def deliver(result: Result, args: argparse.Namespace, out: Path | None) -> None:
-    """Files come first: the terminal may be gone."""
+    """Files come first, since the terminal may be gone. It is told even if the disk is full."""
+    try:
+        if out:
+            outputs.write(result, out, report=not args.no_report)
+    finally:
+        _show(result, args)
     if out:
-        outputs.write(result, out, report=not args.no_report)
+        print(f"results are in {out}", file=sys.stderr)
+
+
+def _show(result: Result, args: argparse.Namespace) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     sys.stderr.writelines(f"warning: {warning}\n" for warning in result.data["warnings"])
@@ -57,8 +68,6 @@ def deliver(result: Result, args: argparse.Namespace, out: Path | None) -> None:
         outputs.json_pieces(result.data) if args.json else [text_summary.as_text(result.data), "\n"]
     )
     sys.stdout.writelines(pieces)
-    if out:
-        print(f"results are in {out}", file=sys.stderr)
 
 
 @contextmanager

@@ -2,13 +2,14 @@
 
 import argparse
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from ecgboard import protocol as wire
 from ecgcore.layout import FS_HZ, HOP_FRAMES, LEAD_NAMES
+from ecgcore.settings import PROFILE_NAMES
 
 from ..analysis import analyze, make_settings, origin
 from ..board import ports, rawfile
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the board ends the test by itself after this, in s or m:ss (default: an hour)",
     )
     add("--lead-in", default="10", metavar="T", help="time to learn before the test (default 10)")
+    add("--resume", action="store_true", help="take up the board's latest test, and its verdicts")
     live_test.add_shared_arguments(parser)
 
 
@@ -50,24 +52,49 @@ def run(args: argparse.Namespace) -> int:
     try:
         with ports.connect(args.port or ports.find_port()) as line:
             session = Session(line, LEAD_NAMES, settings)
-            if session.greet().phase != wire.IDLE:
-                print("warning: the board was in a test, which this one replaces", file=sys.stderr)
+            status = session.greet(fit=not args.resume)
+            if args.resume:
+                _check_profile(status.profile, settings.profile)
+            elif status.phase != wire.IDLE:
+                _warn("the board was in a test, which this one replaces")
             live_test.prepare(args, out)
-            with closing(rawfile.RawFile(out)) as raw:
+            with closing(rawfile.RawFile(out, _warn)) as raw:
                 session.on_frames, session.on_marker = raw.append, raw.mark
-                session.start(lead_in_frames // HOP_FRAMES * HOP_FRAMES, limit_frames, raw=True)
+                if args.resume:
+                    session.resume()
+                else:
+                    session.start(lead_in_frames // HOP_FRAMES * HOP_FRAMES, limit_frames, raw=True)
                 print(f"recording to {raw.header}; Ctrl-C ends the test", file=sys.stderr)
                 live_test.watch(session, args)
     except BoardError as error:
         return failed(error)
-    if not raw.frames and not session.collector.epochs:
+    if session.failure and session.collector.summary is None:
+        _warn("if the board has kept its power, `ecgcart record --resume` gets its verdicts")
+    if not (raw.frames or session.collector.epochs or session.collector.summary):
         return failed(f"nothing was recorded: {session.failure or 'ended in the lead-in'}")
     result = _result(session, raw.header, args)
     if raw.frames:  # corrections go to a folder of their own, since the board's result is unique
         saved = origin.of_file(raw.header, {}, result.data["settings"])
         result.origin = replace(saved, subfolder="corrected")
+    if raw.fault:
+        result.data["warnings"].insert(0, f"the end of the signal was not saved: {raw.fault}")
     live_test.deliver(result, args, out)
+    if raw.fault:
+        raise raw.fault
     return 1 if session.failure else 0
+
+
+def _warn(text: str) -> None:
+    with suppress(OSError):  # a terminal that has gone away must not end the test
+        print(f"warning: {text}", file=sys.stderr)
+
+
+def _check_profile(used: int, chosen: int) -> None:
+    """The first release's firmware does not say which it used."""
+    if used != chosen and 0 <= used < len(PROFILE_NAMES):
+        raise InputError(
+            f"the board's test is of another profile: add --profile {PROFILE_NAMES[used]}"
+        )
 
 
 def _frames(flag: str, time: str, least: int, most: int) -> int:

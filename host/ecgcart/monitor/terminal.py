@@ -66,9 +66,11 @@ def _write(text: str) -> None:
 if sys.platform == "win32":
     import msvcrt
 
+    from . import windows
+
     @contextmanager
     def _keyboard() -> Iterator[Keys | None]:
-        yield (lambda: msvcrt.getwch() if msvcrt.kbhit() else "") if sys.stdin.isatty() else None
+        yield windows.Keys(msvcrt) if sys.stdin.isatty() else None
 
 else:
     import re

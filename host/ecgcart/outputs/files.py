@@ -2,8 +2,9 @@
 
 import csv
 import json
+import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +13,8 @@ from typing import Any
 from ..escaping import inert
 
 Row = Mapping[str, Any]
+RENAME_TRIES = 20
+RENAME_PAUSE_S = 0.1
 
 
 @contextmanager
@@ -21,7 +24,17 @@ def staged(folder: Path, last: str = "") -> Iterator[Path]:
     with TemporaryDirectory(prefix=".ecgcart-", dir=folder) as stage:
         yield Path(stage)
         for path in sorted(Path(stage).iterdir(), key=lambda path: path.name == last):
-            path.replace(folder / path.name)
+            _replace(path, folder / path.name)
+
+
+def _replace(fresh: Path, old: Path) -> None:
+    """Windows refuses while a virus scanner, say, has either file open."""
+    for _ in range(RENAME_TRIES - 1):
+        with suppress(PermissionError):
+            fresh.replace(old)
+            return
+        time.sleep(RENAME_PAUSE_S)
+    fresh.replace(old)
 
 
 def write_csv(path: Path, rows: Iterable[Row], columns: Iterable[str] = ()) -> None:

@@ -9,10 +9,10 @@ from benches import bench, served
 from ecgboard.known_answer import KnownAnswer
 from ecgcart import cli, mpy
 from ecgcart.analysis import backends
-from ecgcart.board import flashing, repl
+from ecgcart.board import flashing, kernel_check, repl
 from ecgcart.board.link import Decoder
 from ecgcart.board.records import Rebuilder
-from ecgcart.mpy import building
+from ecgcart.mpy import building, bytecode
 from ecgcart.mpy.building import library
 from ecgcore.records import Listener
 from emulated import ARMV6M, PICO, board, installed, mpremote
@@ -22,7 +22,11 @@ MINE = {"main.py": b"while True: pass\n"}
 
 
 @pytest.fixture
-def flash(capsys):
+def flash(capsys, monkeypatch):
+    """Of the kernels it checks only `box`. `make pico-check` has them all checked."""
+    calls = [call for call in kernel_check.calls() if call.kernel == "box"]
+    monkeypatch.setattr(kernel_check, "calls", lambda: calls)
+
     def run(port, *words):
         status = cli.main(["flash", "--port", port, *words])
         printed = capsys.readouterr()
@@ -107,11 +111,19 @@ def spoil_the_arithmetic(monkeypatch):
     monkeypatch.setattr(building, "_folded_firmware", lambda: sources)
 
 
+def spoil_a_kernel(monkeypatch):
+    """`box` smooths nothing."""
+    sources = dict(building._folded_firmware())
+    sources["ecgcore/kernels/wave.py"] += "def box(*_): pass"
+    monkeypatch.setattr(building, "_folded_firmware", lambda: sources)
+
+
 @pytest.mark.parametrize(
     ("spoil", "heap_kb", "message"),
     [
         (spoil_a_copy, 210, "/lib/ecgboard/ring.mpy on the board is not what was copied"),
         (spoil_the_arithmetic, 210, "the known-answer test gave"),
+        (spoil_a_kernel, 210, "wrong kernels on the board: box\n"),
         (lambda _: None, 170, "ran out of heap"),
     ],
 )
@@ -122,6 +134,20 @@ def test_a_failed_check_leaves_main_py_alone(flash, monkeypatch, spoil, heap_kb,
         status, said = flash(port, "--backend", "viper")
         assert read(port, "main.py") == [MINE["main.py"]]
     assert status == 1 and message in said
+
+
+def test_a_package_that_would_hide_the_copy_is_named(flash):
+    with mpy.serial_board(installed() | {"ecgboard/__init__.py": b""}) as port:
+        status, said = flash(port, "--backend", "viper")
+    assert status == 1 and "would not run, since the board finds ecgboard at ecgboard" in said
+
+
+@pytest.mark.parametrize("version", ["1.26.0", "1.26.1", "1.27.0"])
+def test_a_compiler_that_miscompiles_viper_is_refused(monkeypatch, version):
+    said = f"MicroPython v{version} on 2025-09-11; mpy-cross emitting mpy v6.3"
+    monkeypatch.setattr(bytecode, "call", lambda *_, folder: said)
+    with pytest.raises(mpy.TargetError, match=f"mpy-cross {version[:4]} miscompiles"):
+        bytecode.cross_compiler.__wrapped__()
 
 
 def test_the_known_answer_holds_a_measured_beat():

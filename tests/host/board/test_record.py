@@ -8,6 +8,9 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
+from itertools import count
+from pathlib import Path
 from threading import Event
 from types import SimpleNamespace
 
@@ -17,14 +20,17 @@ import wfdb
 
 from benches import Noisy, bench, exercise, resting, served, signal_of
 from ecgcart import analyze, cli
-from ecgcart.board import ports
+from ecgcart.board import ports, rawfile
 from ecgcart.board.rawfile import RawFile
+from ecgcart.board.session import Session
+from ecgcart.outputs import files
 from ecgcart.simulator.model import rig
 from ecgcart.simulator.targets import Step
 from ecgcore.layout import LEAD_NAMES, NO_SAMPLE
 
 ECGCART = [sys.executable, "-m", "ecgcart"]
 PATIENCE_S = 120
+FULL = OSError(errno.ENOSPC, "No space left on device")
 
 
 def record(port, out, *words):
@@ -167,32 +173,108 @@ def test_the_terminal_shows_the_test_and_its_keys_reach_the_board(tmp_path):
     assert len(saved(tmp_path, resting(120))) < 120 * 500
 
 
+def failing(monkeypatch, owner, name, error, when):
+    """Has a function raise `error` on the calls whose number, from 1, `when` accepts."""
+    function, calls = getattr(owner, name), count(1)
+
+    def sometimes(*arguments):
+        if when(next(calls)):
+            raise error
+        return function(*arguments)
+
+    monkeypatch.setattr(owner, name, sometimes)
+    monkeypatch.setattr(rawfile, "PAUSE_S", 0)
+    monkeypatch.setattr(files, "RENAME_PAUSE_S", 0)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "error", "when"),
+    [
+        (Path, "replace", PermissionError(errno.EACCES, "Access is denied"), lambda n: n % 3),
+        (os, "fsync", FULL, lambda n: 5 < n < 30),
+    ],
+    ids=["refused renames", "a disk that is full for a while"],
+)
+def test_a_passing_fault_in_saving_costs_nothing(tmp_path, monkeypatch, owner, name, error, when):
+    failing(monkeypatch, owner, name, error, when)
+    with bench(exercise()) as it, served(it.board) as port:
+        status, result = record(port, tmp_path)
+    gaps = saved(tmp_path, exercise())
+    assert (status, result["warnings"], len(gaps), gaps.any()) == (0, [], exercise().samples, False)
+    assert analyze(tmp_path / "signal.hea").data["summary"] == result["summary"]
+
+
+def test_a_header_that_is_held_open_to_the_end_is_written_in_place(tmp_path, monkeypatch):
+    failing(monkeypatch, Path, "replace", PermissionError(), lambda n: n > 1)
+    with closing(RawFile(tmp_path, warn=len)) as raw:
+        for _ in range(4):
+            raw.append(np.ones((250, 8), np.int32))
+        assert saved_frames(tmp_path) == 250
+    assert (saved_frames(tmp_path), raw.fault) == (1000, None)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["signal.dat", "signal.hea"]
+
+
 def test_a_full_disk_is_named_and_what_was_saved_opens(tmp_path, monkeypatch, capsys):
-    append = RawFile.append
-
-    def append_until_full(raw, block):
-        if raw.frames == 1100:
-            raise OSError(errno.ENOSPC, "No space left on device")
-        append(raw, block)
-
-    monkeypatch.setattr(RawFile, "append", append_until_full)
+    failing(monkeypatch, os, "fsync", FULL, lambda n: n > 8)  # two for each half second
     with bench() as it, served(it.board) as port:
-        assert record(port, tmp_path) == (2, None)
-    assert capsys.readouterr().err.endswith("\necgcart: [Errno 28] No space left on device\n")
-    assert len(saved(tmp_path, resting())) == 1100
+        status, result = record(port, tmp_path)
+    said = capsys.readouterr().err
+    assert "warning: the signal is not being saved" in said
+    assert status == 2 and said.endswith("\necgcart: [Errno 28] No space left on device\n")
+    assert result["record"]["duration_s"] == 12 and "was not saved" in result["warnings"][0]
+    assert len(saved(tmp_path, resting())) == 1000
+
+
+@pytest.mark.parametrize("away_until_s", [30, None], ids=["still running", "over"])
+def test_resume_gets_the_verdicts_of_a_test_that_lost_its_host(tmp_path, monkeypatch, away_until_s):
+    def resume_and_let_time_pass(session, resume=Session.resume):
+        resume(session)
+        it.board.most_steps = 20
+
+    monkeypatch.setattr(Session, "resume", resume_and_let_time_pass)
+    with bench(exercise(), profile="thesis") as it:
+        it.start().until(5)
+        it.stall(away_until_s - it.session.time_s if away_until_s else 70)
+        with served(it.board) as port:
+            it.board.most_steps = 0  # until the host is back
+            assert record(port, tmp_path / "other", "--resume") == (2, None)
+            status, result = record(port, tmp_path, "--resume", "--profile", "thesis")
+    expected = analyze(exercise(), "thesis").data["summary"]
+    assert status == 0 and "resumed at" in result["warnings"][0]
+    for verdict in ("qtd", "st"):
+        assert result["summary"][verdict]["verdict"] == expected[verdict]["verdict"]
+    if away_until_s:
+        gaps = saved(tmp_path, exercise()).any(axis=1)
+        assert len(gaps) == exercise().samples and gaps[:14_000].all() and not gaps[17_000:].any()
+
+
+def test_there_is_nothing_to_resume_on_a_fresh_board(tmp_path, capsys):
+    with bench() as it, served(it.board) as port:
+        assert record(port, tmp_path, "--resume") == (1, None)
+    assert "no test to resume" in capsys.readouterr().err
 
 
 def test_the_record_is_valid_after_every_block(tmp_path):
     raw = RawFile(tmp_path)
     blocks = np.random.default_rng(0).integers(-400_000, 400_000, (12, 50, 8), np.int32)
     blocks[3, :, 2] = NO_SAMPLE
-    for count, block in enumerate(blocks, 1):
+    for number, block in enumerate(blocks, 1):
         raw.append(block)
-        assert 50 * count - saved_frames(tmp_path) < 250
+        assert 50 * number - saved_frames(tmp_path) < 250
     stored = wfdb.rdrecord(str(tmp_path / "signal"), physical=False)
     raw.close()
     assert np.array_equal(stored.d_signal, np.maximum(blocks[:10].reshape(-1, 8), -(2**23)))
     assert [it % 65536 for it in stored.checksum] == stored.calc_checksum()
+
+
+@pytest.mark.parametrize("factor", ["0.5", "soon", "inf"])
+def test_patience_is_a_factor_from_one_up(monkeypatch, factor):
+    monkeypatch.setenv("ECGCART_PATIENCE", "20")
+    monkeypatch.setattr(ports, "time", SimpleNamespace(monotonic=lambda: 100))
+    assert ports.SerialLine(None).clock_s() == 5
+    monkeypatch.setenv("ECGCART_PATIENCE", factor)
+    with pytest.raises(ValueError, match="ECGCART_PATIENCE must be"):
+        ports.SerialLine(None)
 
 
 def test_an_absent_chip_gives_a_message_and_leaves_nothing(tmp_path, capsys):
