@@ -3,10 +3,8 @@
 from .loading import Tidily
 
 with Tidily():
-    # The inner modules go first, because each nested import takes C stack.
-    import ecgcore.kernels  # isort: skip
-    import ecgcore.beats
-    import ecgcore.measurer  # noqa: F401
+    import ecgcore.core  # here, and not within `analyzer`, because each nested import takes C stack
+    import ecgcore.kernels  # noqa: F401
 
     from .analyzer import Analyzer
     from .inlet import LOST

@@ -166,20 +166,24 @@ def send(ecg, out):
             out[0] = result.leads["V5"].qt_ms if isinstance(result, Epoch) else ecg.overrun_ms
         hostio.write(out, 4)
 
-things = Analyzer(["V5", "II"], 360, 1 / 16, test_s=30), array("i", (0, 0)), array("i", (0,))
+ecg = Analyzer(["V5", "II"], 360, 1 / 16, test_s=30, profile="{profile}")
+row, out = array("i", (0, 0)), array("i", (0,))
 micropython.heap_lock()
-play(things[0], things[1], things[2])
+play(ecg, row, out)
 micropython.heap_unlock()
 """
 
 
 @pytest.mark.usefixtures("emulator")
-@pytest.mark.parametrize("backend", ["viper", "native"])
-def test_a_board_gives_the_same_with_its_heap_locked(backend):
+@pytest.mark.parametrize(("backend", "profile"), [("viper", "thesis"), ("native", "default")])
+def test_a_board_gives_the_same_with_its_heap_locked(backend, profile):
     test = synth.resting_record(duration_s=20, fs_hz=360, leads=["V5", "II"])
     counts = np.rint(16 * np.add(test.signal_uv(), [900_000, -900_000])).astype("<i4")
     data = counts[:3600].tobytes() + counts.tobytes()
-    sent = mpy.run(LOCKED, "cortex-m", backend, data=data, counting=False, embedded=True).data
-    beats, epochs, _ = play(Analyzer(["V5", "II"], 360, 1 / 16), counts.tolist(), 360)
+    script = LOCKED.format(profile=profile)
+    sent = mpy.run(script, "cortex-m", backend, data=data, counting=False, embedded=True).data
+    beats, epochs, _ = play(
+        Analyzer(["V5", "II"], 360, 1 / 16, profile=profile), counts.tolist(), 360
+    )
     expected = [it.time_ms for it in beats] + [it.leads["V5"].qt_ms for it in epochs] + [0]
     assert sorted(np.frombuffer(sent, "<i4")[-len(expected) :]) == sorted(expected)

@@ -16,6 +16,7 @@ import ecgembed
 
 from .bytecode import compile_source, read_sources, without_typing
 from .folding import Folder
+from .merging import join, link
 from .natmod import native_kernels
 from .renaming import names_in, shorten
 
@@ -45,7 +46,9 @@ def _sources(*, short: bool) -> dict[str, str]:
     folded = {path: folder.fold(path) for path in sources}
     used = {path: folded[path] for path in sorted(_imported(folded))}
     if short:
-        used = shorten(used, _seen_from_outside(sources))
+        linked = link(used, "ecgcore/core.py")
+        shortened = shorten(linked.sources, _seen_from_outside(sources), linked.names)
+        used = join(shortened, linked.members)
     return {
         re.sub("^ecgcore", CORE.replace(".", "/"), path): re.sub(r"\becgcore\b", CORE, text)
         for path, text in used.items()

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
 # Where a node holds an identifier.
-FIELDS = {
+FIELDS: dict[type[ast.AST], str] = {
     ast.Name: "id",
     ast.Attribute: "attr",
     ast.arg: "arg",
@@ -26,18 +26,27 @@ PYTHONS_OWN = {
 }
 
 
-def shorten(sources: Mapping[str, str], kept: Iterable[str]) -> dict[str, str]:
-    """`sources` is the whole program, by path. The `kept` names are used from outside it."""
+def shorten(
+    sources: Mapping[str, str], kept: Iterable[str], apart: Iterable[str] = ()
+) -> dict[str, str]:
+    """`sources` is the whole program, by path.
+
+    The `kept` names are used from outside it, and those in `apart` must all stay different.
+    """
     trees = {path: ast.parse(text, path) for path, text in sources.items()}
     modules = {part for path in sources for part in path.removesuffix(".py").split("/")}
     inner = {name for tree in trees.values() for name in _defined(tree)}
     inner -= {*kept, *modules, *PYTHONS_OWN, *_unsafe(list(trees.values()))}
-    short = _share([names_in(tree) & inner for tree in trees.values()])
+    short = _share([names_in(tree) & inner for tree in trees.values()] + [{*apart} & inner])
     for tree in trees.values():
-        for node in ast.walk(tree):
-            if (field := FIELDS.get(type(node))) and getattr(node, field) in short:
-                setattr(node, field, short[getattr(node, field)])
+        respell(tree, short, tuple(FIELDS))
     return {path: ast.unparse(tree) + "\n" for path, tree in trees.items()}
+
+
+def respell(tree: ast.AST, spelling: Mapping[str, str], kinds: tuple[type[ast.AST], ...]) -> None:
+    for node in ast.walk(tree):
+        if isinstance(node, kinds) and (name := getattr(node, FIELDS[type(node)])) in spelling:
+            setattr(node, FIELDS[type(node)], spelling[name])
 
 
 def names_in(tree: ast.AST) -> set[str]:
