@@ -56,6 +56,9 @@ def play(ecg, row, out):
         out[1] = (now() - queued) & 0x3FFFFFFF
         out[0] = (queued - began) & 0x3FFFFFFF
         hostio.write(out, 8)
+    ecg.finish()
+    while poll():
+        pass
     micropython.heap_unlock()
 
 play(ecg, array("i", range(len({case.leads}))), array("i", (0, 0)))

@@ -11,6 +11,8 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
+from .folding import Edit, apply_edits
+
 # Where a node holds an identifier.
 FIELDS: dict[type[ast.AST], str] = {
     ast.Name: "id",
@@ -40,7 +42,18 @@ def shorten(
     short = _share([names_in(tree) & inner for tree in trees.values()] + [{*apart} & inner])
     for tree in trees.values():
         respell(tree, short, tuple(FIELDS))
-    return {path: ast.unparse(tree) + "\n" for path, tree in trees.items()}
+    return {path: _text_of(tree) for path, tree in trees.items()}
+
+
+def _text_of(tree: ast.Module) -> str:
+    """`unparse` writes `a, b = (b, a)`, and with those brackets MicroPython would make a tuple."""
+    text = ast.unparse(tree) + "\n"
+    edits: list[Edit] = []
+    for node in ast.walk(ast.parse(text)):
+        match node:
+            case ast.Assign(targets=[ast.Tuple()], value=ast.Tuple(elts=[_, _, *_] as items)):
+                edits.append((node.value, ", ".join(map(ast.unparse, items))))
+    return apply_edits(text, edits)
 
 
 def respell(tree: ast.AST, spelling: Mapping[str, str], kinds: tuple[type[ast.AST], ...]) -> None:

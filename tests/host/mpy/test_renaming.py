@@ -32,3 +32,7 @@ def test_a_shortened_program_does_the_same_with_fewer_names():
     before, after = (names_in(ast.parse("".join(it.values()))) for it in (PROGRAM, short))
     assert not after & {"tally", "step", "own", "amount", "Child"}
     assert len(after) < len(before)
+
+
+def test_a_swap_stays_in_the_form_that_allocates_nothing():
+    assert shorten({"it.py": "a, b = b, a"}, ()) == {"it.py": "a, b = b, a\n"}
