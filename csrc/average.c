@@ -48,6 +48,27 @@ void weigh(const int32_t *from_closed, const int32_t *from_running, int32_t lane
     }
 }
 
+void sway_sums(const int32_t *st_q2, int32_t since, const int32_t *level, const int32_t *drift,
+               int32_t lanes, const int32_t *counts, int32_t *last, int32_t *totals,
+               int32_t *squares, int32_t *steps) {
+    EACH_LANE(lane) {
+        if (!(lanes >> lane & 1)) {
+            continue;
+        }
+        const int32_t rise = wrap(st_q2[lane] - level[lane], 18);
+        const int32_t above = round_shift(rise - round_shift(drift[lane] * since, 8), 2);
+        const int32_t value = saturate(above, 12);
+        if (counts[lane] == 1) {
+            last[lane] = value;
+            totals[lane] = squares[lane] = steps[lane] = 0;
+        }
+        totals[lane] += value;
+        squares[lane] += value * value;
+        steps[lane] += (value - last[lane]) * (value - last[lane]);
+        last[lane] = value;
+    }
+}
+
 INLINED void residuals_body(const uint16_t *restrict ring, int32_t at, int32_t since,
                             const int32_t *restrict level, const int32_t *restrict drift,
                             const uint16_t *restrict wave, int32_t zero_first, int32_t zero_count,

@@ -61,6 +61,9 @@ void drifts(const int32_t *level, const int32_t *other, int32_t apart, int32_t *
 void weigh(const int32_t *from_closed, const int32_t *from_running, int32_t lanes, int32_t known,
            int32_t half, int32_t full, int32_t *counts, int32_t *weights, int32_t *squares,
            int32_t *gains_q14);
+void sway_sums(const int32_t *st_q2, int32_t since, const int32_t *level, const int32_t *drift,
+               int32_t lanes, const int32_t *counts, int32_t *last, int32_t *totals,
+               int32_t *squares, int32_t *steps);
 void residuals(const uint16_t *ring, int32_t at, int32_t since, const int32_t *level,
                const int32_t *drift, const uint16_t *wave, int32_t zero_first, int32_t zero_count,
                int32_t first, int32_t count, int32_t *out_q2, int32_t width);

@@ -22,6 +22,8 @@ NEAREST_REASONS = (  # for each reason after codes.TEST_TOO_LONG
     codes.TOO_FEW_LEADS,  # no_rest
     codes.TOO_FEW_LEADS,  # too_few_points
     codes.UNCERTAIN,  # excluded
+    codes.UNCERTAIN,  # upsloping_st
+    codes.UNCERTAIN,  # elevation_over_q
 )
 
 STATUS_FIELDS = (
@@ -44,7 +46,7 @@ STATUS_FIELDS = (
     "beat_centre",
 )
 STATUS_ADDED = ("profile", "free_bytes")
-BEAT_FIELDS = ("epoch", "frame", "label", "rr_frames", "averaged", "discarded")
+BEAT_FIELDS = ("epoch", "frame", "label", "rr_frames", "averaged", "discarded", "wide")
 EPOCH_FIELDS = (
     "number",
     "frames",
@@ -60,7 +62,7 @@ EPOCH_FIELDS = (
     "qtd_leads",
     "cosine_q10",
 )
-EPOCH_ADDED = ("reason", "error_q4", "conduction", "qrs_changed")
+EPOCH_ADDED = ("reason", "error_q4", "conduction", "qrs_changed", "q_waves")
 LEAD_FIELDS = (
     "reason",
     "trusted",
@@ -84,7 +86,7 @@ LEAD_FIELDS = (
     "touch_uv",
     "zero_uv",
 )
-LEAD_ADDED = ("reason", "st_reason")
+LEAD_ADDED = ("reason", "st_reason", "st_j_uv", "st_point_uv", "st_point_slope_uv_s")
 TREND_FIELDS = ("index", "qtd_q4", "rejected", "filled")
 ST_STAGE_FIELDS = ("stage", "start", "index", "findings")
 SUMMARY_FIELDS = (
@@ -102,4 +104,12 @@ SUMMARY_FIELDS = (
     "fixed_onset_q4",
     "fixed_j_q4",
 )
-SUMMARY_ADDED = ("qtd_reason", "st_reason")
+SUMMARY_ADDED = ("qtd_reason", "st_reason", "estimated", "guideline_verdict", "guideline_reason")
+SUMMARY_LISTS = (
+    "pairs",
+    "change_leads",
+    "change_lead",
+    "change_uv",
+    "change_onset",
+    "change_resolved",
+)

@@ -14,6 +14,7 @@ from .fields import (
     ST_STAGE_FIELDS,
     SUMMARY_ADDED,
     SUMMARY_FIELDS,
+    SUMMARY_LISTS,
     TREND_FIELDS,
 )
 from .octets import put_samples, put_wave
@@ -63,7 +64,8 @@ class Reporter(Listener):
         sender = self._sender
         sender.begin(wire.SUMMARY)
         sender.fields(summary, SUMMARY_FIELDS, SUMMARY_ADDED)
-        sender.words(summary.pairs)
+        for name in SUMMARY_LISTS:
+            sender.words(getattr(summary, name))
         sender.send()
 
     def record(

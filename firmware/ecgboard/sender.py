@@ -11,7 +11,7 @@ from .protocol import CRC_BYTES, HEADER_BYTES, MOST_COUNTED, VERSION
 if TYPE_CHECKING:
     from .board import Port
 
-_BODY_BYTES = const(1280)  # a hop of raw frames is the longest message
+_BODY_BYTES = const(1408)  # an EPOCH is the longest message
 _RESERVED_BYTES = const(2048)  # of the queue: signal leaves this much to the results
 _BYTES_A_TURN = const(2048)  # whole packets
 

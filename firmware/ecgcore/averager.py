@@ -10,6 +10,7 @@ from .params import beats as p
 from .port import Buffer, Kernels
 from .rhythm import Rhythm
 from .stream import Stream
+from .sway import Sway
 
 
 class Average:
@@ -29,6 +30,8 @@ class Average:
         self.counted = 0  # the lanes with enough beats, once the epoch is closed
         self.sound = 0  # those of them that can be measured
         self.no_ecg = False  # its beats are not believably a heart's, so no lane is sound
+        self.swaying = 0  # those in which an artefact keeps time with the beat
+        self.overrun = False  # a run of fast wide beats was kept out
         self.saturated = 0
         self.new_shape = False  # the dominant shape is not that of the epoch before
         self.cycle = 0  # mean frames to the next beat, likewise
@@ -54,6 +57,7 @@ class Averager:
         self._gains = kernels.int32s(LANES)
         self._last = MISSING
         self._last_lanes = 0
+        self._sway = Sway(kernels, stream)
         self._known = 0  # the lanes of the closed average that a beat can be compared with
         self.onset = p.FIRST_ONSET  # frames from the QRS onset to the alignment point
 
@@ -97,6 +101,7 @@ class Averager:
             average.squares,
             self._gains,
         )
+        self._sway.add(frame, self.onset, self._level, self._drift, lanes, average.counts)
         stream = self._stream
         average.saturated |= self._kernels.average_in(
             stream.ring,
@@ -133,6 +138,8 @@ class Averager:
                 average.noise_q4[lane] = divide(root << 11, average.weights[column])
                 if average.noise_q4[lane] <= p.NOISE_LIMIT_UV << 4:
                     average.sound |= 1 << lane
+                if self._sway.shows(column, average.counts[column]):
+                    average.swaying |= 1 << lane
         return average
 
     def _since_level(self) -> int:

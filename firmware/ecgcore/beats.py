@@ -14,6 +14,7 @@ from .port import Kernels
 from .rhythm import Rhythm
 from .scratch import Scratch
 from .stream import Stream
+from .wide_run import WideRun
 
 
 class Beats:
@@ -24,12 +25,14 @@ class Beats:
         self._matcher = Matcher(kernels, scratch, stream, self._envelope)
         self._rhythm = Rhythm()
         self._credence = Credence(kernels, self._envelope)
+        self._run = WideRun(self._matcher)
         self.averager = Averager(kernels, stream)
         # The last beat.
         self.frame = 0
         self.label = DOMINANT
         self.rr = MISSING
         self.averaged = self.discarded = 0
+        self.wide = False
 
     def restart(self) -> None:
         """The clock starts again. What was learnt stays."""
@@ -38,6 +41,7 @@ class Beats:
         self._matcher.restart()
         self._rhythm.restart()
         self._credence.restart()
+        self._run.restart()
         self.averager.restart()
 
     def take(self, peak: Peak) -> bool:
@@ -46,7 +50,7 @@ class Beats:
         rr = self._rhythm.since_last(peak.frame)
         # One average holds one shape: once it is worth keeping, a takeover waits for the next.
         support = self._rhythm.usual if rr == MISSING else min(rr, LONGEST_RR)
-        matcher.sort(peak.frame, support, not self.averager.settled())
+        matcher.sort(peak.frame, support, not (self.averager.settled() or self._run.holds))
         hidden = MISSING
         if not matcher.familiar and rr != MISSING:
             hidden = self._hidden_beat(peak.frame, rr)
@@ -59,6 +63,9 @@ class Beats:
         before = self.averager.running.beats
         self._label(peak, hidden)
         self._credence.add(peak, self.label == DOMINANT)
+        self.wide = hidden == MISSING and self._run.add(peak.frame, self.label, self._rhythm.usual)
+        if self._run.holds:
+            self.averager.running.overrun = True
         if self.label == DOMINANT:
             self._average()
         self.averaged = self.averager.running.beats - before

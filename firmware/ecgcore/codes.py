@@ -27,6 +27,15 @@ QRS_WIDE = const(4)  # with the form of neither block
 QRS_PACED = const(5)
 CONDUCTIONS = (None, "narrow", "right_block", "left_block", "wide", "paced")
 
+ELEVATION = const(0)
+DEPRESSION = const(1)  # horizontal or downsloping
+Q_ELEVATION = const(2)  # in a lead with a Q wave
+UPSLOPING = const(3)
+ST_CHANGES = ("elevation", "depression", "elevation_over_q", "upsloping_depression")
+
+START_ESTIMATED = const(1)
+PEAK_ESTIMATED = const(2)
+
 # A new reason also needs its nearest released one, in ecgboard/fields.py.
 NO_SIGNAL = const(1)
 TOO_FEW_BEATS = const(2)
@@ -61,6 +70,8 @@ RESTING_DEPRESSION = const(30)
 NO_REST = const(31)
 TOO_FEW_POINTS = const(32)
 EXCLUDED = const(33)  # by a reader, so never on a board
+UPSLOPING_ST = const(34)
+ELEVATION_OVER_Q = const(35)
 REASONS = (
     None,
     "no_signal",
@@ -96,4 +107,6 @@ REASONS = (
     "no_rest",
     "too_few_points",
     "excluded",
+    "upsloping_st",
+    "elevation_over_q",
 )

@@ -149,6 +149,7 @@ class Core:
         beat.rr_frames = beats.rr
         beat.averaged = beats.averaged
         beat.discarded = beats.discarded
+        beat.wide = int(beats.wide)
         self._listener.on_beat(beat)
 
     def _close_epoch(self) -> None:

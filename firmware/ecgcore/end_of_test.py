@@ -1,5 +1,6 @@
 """The end of a test, a slice at a time: phases, the trend, the ST stages, and the summary."""
 
+from . import guideline
 from .history import History
 from .layout import LEADS, MISSING
 from .phases import Phases
@@ -53,6 +54,7 @@ class EndOfTest:
         elif task == _STAGES:
             self._trend.judge(self.summary)
             self._pryor.judge(self.summary)
+            guideline.judge(self.history, self.phases, self.summary)
             listener.on_summary(self.summary)
             self._go_to(_DONE)
         return self._task != _DONE
@@ -68,6 +70,7 @@ class EndOfTest:
         summary.epochs = self.history.count
         summary.overflowed = int(self.history.overflowed)
         summary.marked = int(phases.marked())
+        summary.estimated = phases.estimated
         summary.exercise = phases.exercise
         summary.recovery = phases.recovery
         for rank in range(len(summary.pairs)):

@@ -21,6 +21,20 @@ class Kernels(Protocol):
     # kernels/average.py
     def levels(self, ring: Buffer, at: int, frames: int, out_q2: Buffer, width: int, /) -> None: ...
     def drifts(self, level: Buffer, other: Buffer, apart: int, out_q10: Buffer, /) -> None: ...
+    def sway_sums(
+        self,
+        st_q2: Buffer,
+        since: int,
+        level: Buffer,
+        drift: Buffer,
+        lanes: int,
+        counts: Buffer,
+        last: Buffer,
+        totals: Buffer,
+        squares: Buffer,
+        steps: Buffer,
+        /,
+    ) -> None: ...
     def weigh(
         self,
         from_closed: Buffer,

@@ -8,7 +8,7 @@ from .envelope import Envelope
 from .layout import LANES, MISSING
 from .numbers import clamp, divide, percent
 from .params import beats as p
-from .port import Kernels
+from .port import Buffer, Kernels
 from .scratch import WINDOW_FRAMES, Scratch
 from .stream import Stream
 from .template import Template
@@ -75,6 +75,23 @@ class Matcher:
         self._located_fits = self._dominant.fits(self._quality)
         return detected + self._dominant.lag - p.LAG_FRAMES if self._located_fits else MISSING
 
+    def steep_frames(self, detected: int, pct: int) -> int:
+        """Over how long a beat's slopes reach a share of its steepest."""
+        kernels = self._kernels
+        self._cut(detected)
+        sizes = self._rectify()
+        level = percent(sizes[kernels.argmax(sizes, 0, WINDOW_FRAMES, 1)], pct)
+        last = kernels.first_beyond(sizes, WINDOW_FRAMES - 1, 0, 1, level)
+        return last - kernels.first_beyond(sizes, 0, WINDOW_FRAMES - 1, 1, level)
+
+    def _rectify(self) -> Buffer:
+        """The magnitudes of the window's slopes, summed over the lanes."""
+        scratch = self._scratch
+        self._kernels.project(
+            scratch.window, WINDOW_FRAMES, self._quality, 1, scratch.composite, self._stream.width
+        )
+        return scratch.composite
+
     def _cut(self, detected: int) -> int:
         stream = self._stream
         first = detected - WINDOW_FRAMES // 2
@@ -92,11 +109,7 @@ class Matcher:
         self.frame = detected + template.lag - p.LAG_FRAMES
 
     def _meet_new_shape(self, detected: int, rr: int) -> None:
-        scratch = self._scratch
-        self._kernels.project(
-            scratch.window, WINDOW_FRAMES, self._quality, 1, scratch.composite, self._stream.width
-        )
-        offset = divide(self._kernels.centroid(scratch.composite, WINDOW_FRAMES), 1024)
+        offset = divide(self._kernels.centroid(self._rectify(), WINDOW_FRAMES), 1024)
         offset = clamp(offset, -p.LAG_FRAMES, p.LAG_FRAMES)
         self.frame = detected + offset
         template = self._rival if self._dominant.support_q8 else self._dominant

@@ -2,17 +2,20 @@
 
 from . import codes
 from .averager import Average
+from .conduction import Conduction
 from .layout import BEAT_CENTRE, LANES, LEADS, MISSING
-from .numbers import median, variance
+from .numbers import frame_of, median, variance
 from .params.beats import LEAST_BEATS
 from .params.course import QRS_WIDENING_FRAMES, ST_FRAMES
-from .params.waves import LEAST_QRS_UV, QRS_REACH
+from .params.verdicts import FAST_RR_Q4
+from .params.waves import LEAST_QRS_UV, QRS_REACH, ST60_FRAMES, ST80_FRAMES
 from .port import TYPE_CHECKING, Kernels, const
 from .qrs import QrsBounds
 from .records import Epoch, Lead
 from .scratch import Scratch
 from .settings import THESIS, Settings, leads_kept
-from .st import measure_fixed_st
+from .st import ST_REACH, has_q_wave, measure_fixed_st, measure_st_point
+from .sway import StGuard
 from .traces import Traces
 
 if TYPE_CHECKING:
@@ -38,6 +41,8 @@ class Measurer:
         self._angle = (
             _load_angle()(kernels, scratch, traces) if settings.standard == _ALL_LANES else None
         )
+        self._conduction = Conduction(kernels, self._trace, traces, self.bounds)
+        self._guard = StGuard(kernels)
         self._values = [0] * LEADS
         self.epoch = Epoch(average.wave)
         kept, absent = leads_kept(settings), Lead()
@@ -49,6 +54,8 @@ class Measurer:
         self._slice = _PREPARE
         self.busy = False
         self._method.restart()
+        self._conduction.restart()
+        self._guard.restart()
         self.bounds.usual_q4 = 0
         self.fixed_onset_q4 = _position_q4(settings.qrs_onset_ms)
         self.fixed_j_q4 = _position_q4(settings.qrs_end_ms)
@@ -85,13 +92,16 @@ class Measurer:
             epoch.onset_q4 = self.bounds.onset_q4
             epoch.j_q4 = self.bounds.j_q4
             self._fix_bounds()
+            self._conduction.describe(epoch, self._average.sound & self._settings.standard)
             self._method.prepare(epoch, self._average)
         elif index < _CONCLUDE:
             if epoch.leads[index].reason == 0:
                 self._measure_fixed_st(index)
+                self._measure_st_point(index)
                 self._method.measure(epoch, self._average, index)
         elif epoch.reason == 0:
             self._method.conclude(epoch)
+            self._guard.review(epoch, self._average.swaying & self._average.sound)
             self._sum_up()
         self.busy = index < _CONCLUDE
         return not self.busy
@@ -113,7 +123,7 @@ class Measurer:
         if average.no_ecg:
             return codes.NO_ECG
         if average.beats < LEAST_BEATS:
-            return codes.TOO_FEW_BEATS
+            return codes.WIDE_RUN if average.overrun else codes.TOO_FEW_BEATS
         if not average.counted >> lane & 1:
             return codes.NO_SIGNAL
         if not average.sound >> lane & 1:
@@ -147,6 +157,16 @@ class Measurer:
         stop = (self.fixed_j_q4 >> 4) + ST_FRAMES + 1
         level = self._traces.read_level(index, trace, self.fixed_onset_q4, stop)
         measure_fixed_st(self._kernels, trace, level, self.fixed_j_q4, self.epoch.leads[index])
+
+    def _measure_st_point(self, index: int) -> None:
+        epoch = self.epoch
+        trace = self._trace
+        stop = frame_of(epoch.j_q4) + ST_REACH
+        level = self._traces.read_level(index, trace, self.bounds.level_q4, stop)
+        after = ST60_FRAMES if epoch.rr_q4 < FAST_RR_Q4 else ST80_FRAMES
+        measure_st_point(self._kernels, trace, level, epoch.j_q4, after, epoch.leads[index])
+        if has_q_wave(self._kernels, trace, level, frame_of(epoch.onset_q4)):
+            epoch.q_waves |= 1 << index
 
     def _sum_up(self) -> None:
         """The whole beat's QT, the classical dispersion (eq. 4.1) and the QRS-T angle."""

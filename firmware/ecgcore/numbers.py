@@ -18,6 +18,15 @@ def clamp(value: int, low: int, high: int) -> int:
     return low if value < low else high if value > high else value
 
 
+def bits(mask: int) -> int:
+    """How many are set."""
+    count = 0
+    while mask:
+        mask &= mask - 1
+        count += 1
+    return count
+
+
 def frame_of(position_q4: int) -> int:
     return (position_q4 + 8) >> 4
 

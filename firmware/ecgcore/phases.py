@@ -25,6 +25,7 @@ class Phases:
         self._marked_recovery = MISSING
         self.exercise = MISSING
         self.recovery = MISSING
+        self.estimated = 0
         self.reason = 0
 
     def mark(self, kind: int, epoch: int) -> None:
@@ -36,9 +37,14 @@ class Phases:
         elif kind == STAGE and self._marked_stages < p.MOST_STAGES:
             self._stages[self._marked_stages] = epoch
             self._marked_stages += 1
+            self._history.rest.stop = self._stages[0]
 
     def marked(self) -> bool:
         return self._marked_stages > 0 or self._marked_recovery != MISSING
+
+    def late(self) -> int:
+        """The first epoch of the last third of exercise."""
+        return self.recovery - (self.recovery - self.exercise + 2) // 3
 
     def stage_start(self, stage: int) -> int:
         """The first epoch of stage 1, 2, ...; that of recovery for a stage that was not reached."""
@@ -78,6 +84,9 @@ class Phases:
         if start < stop and (rose or self.marked()):
             self.exercise = start
             self.recovery = stop
+            self.estimated = 0 if self._marked_stages else codes.START_ESTIMATED
+            if self._marked_recovery == MISSING and (stop < history.count or not self.marked()):
+                self.estimated |= codes.PEAK_ESTIMATED
         else:
             self.reason = self.reason or codes.NO_EXERCISE
 

@@ -4,6 +4,7 @@ from . import codes
 from .history import ST_DEEP, ST_FLAT, ST_READ, History
 from .layout import EPOCH_FRAMES, FS_HZ, MISSING
 from .params import course as p
+from .params.verdicts import MAIN_LEADS
 from .phases import Phases
 from .records import StStage, Summary
 
@@ -54,18 +55,31 @@ class Pryor:
     def judge(self, summary: Summary) -> None:
         """Findings can make a test positive with leads missing, but only all three clear it."""
         phases = self._phases
-        reason = phases.reason
+        history = self._history
+        reason = phases.reason or history.rest.objection() or self._abnormal_rest()
         positive = self._findings >= p.POSITIVE_FINDINGS
         if reason == 0 and not positive:
+            hindrance = history.hindrance(phases.late(), phases.recovery)
             if phases.recovery - phases.exercise < p.LEAST_FIT_POINTS:
                 reason = codes.TOO_LITTLE_DATA
-            elif self._read_at_peak < len(p.ST_LANES):
-                reason = codes.TOO_FEW_LEADS
+            elif self._read_at_peak < len(p.ST_LANES) or hindrance == codes.CONDUCTION_CHANGED:
+                reason = hindrance or codes.TOO_FEW_LEADS
         summary.st_reason = reason
         summary.st_findings = MISSING if reason else self._findings
         summary.st_verdict = (
             codes.INDETERMINATE if reason else codes.POSITIVE if positive else codes.NEGATIVE
         )
+
+    def _abnormal_rest(self) -> int:
+        """They studied only normal resting ECGs, which have none of their findings."""
+        history = self._history
+        balance = 0
+        for index in range(self._phases.exercise):
+            if history.st_count(index, ST_READ):
+                found = history.st_count(index, ST_FLAT) or history.st_count(index, ST_DEEP)
+                balance += 1 if found else -1
+        depressed = history.rest.depressed & history.leads & MAIN_LEADS
+        return codes.RESTING_DEPRESSION if balance > 0 or depressed else 0
 
     def _read(self, number: int, start: int, stop: int) -> None:
         history = self._history

@@ -20,6 +20,7 @@ class Beat:
         self.rr_frames = MISSING  # from the beat before
         self.averaged = MISSING  # 1 when it entered its epoch's average, else 0
         self.discarded = 0  # earlier beats that left the average because its shape took over
+        self.wide = MISSING  # 1 when its QRS is wide, and not the one that prevailed before
 
 
 class Lead:
@@ -30,13 +31,20 @@ class Lead:
 
     def clear(self, reason: int) -> None:
         self.refuse(reason)
-        self.st_reason = reason  # why there is no ST
+        self.withhold_st(reason)
         self.shape = 0  # of the T wave: an index into codes.SHAPES
         self.onset_q4 = MISSING
         self.j_q4 = MISSING
         self.t_peak_q4 = MISSING
         self.t_uv = MISSING
         self.level_uv = MISSING
+
+    def withhold_st(self, reason: int) -> None:
+        self.st_reason = reason  # why there is no ST
+        # With the QRS bounds of all leads: at J, and at the point that suits the rate.
+        self.st_j_uv = MISSING
+        self.st_point_uv = MISSING
+        self.st_point_slope_uv_s = MISSING
         self.st60_uv = MISSING
         self.st80_uv = MISSING
         self.st_slope_uv_s = MISSING
@@ -74,6 +82,7 @@ class Epoch:
         self.j_q4 = MISSING
         self.conduction = 0  # an index into codes.CONDUCTIONS
         self.qrs_changed = MISSING  # 1 when the QRS is not the one at rest, else 0
+        self.q_waves = 0  # bit k: lead k starts with a broad, deep Q wave
         self.qt_q4 = MISSING
         self.error_q4 = MISSING  # the QT's standard uncertainty
         self.qtd_q4 = MISSING  # longest minus shortest trusted lead
@@ -100,7 +109,8 @@ class Summary:
     def __init__(self) -> None:
         self.epochs = 0  # held by the trend
         self.overflowed = 0  # 1 when the test outlasted the trend
-        self.marked = 0  # 1 when markers gave the phases, 0 when the heart rate did
+        self.marked = 0  # 1 when there was a marker
+        self.estimated = MISSING  # which bounds of exercise no marker gave: codes.*_ESTIMATED
         self.exercise = MISSING  # first epoch of exercise
         self.recovery = MISSING  # first epoch after it; equals `epochs` when there is no recovery
         self.qtd_verdict = 0  # an index into codes.VERDICTS
@@ -112,6 +122,15 @@ class Summary:
         self.st_findings = MISSING
         self.fixed_onset_q4 = MISSING  # the QRS bounds that the ST verdict used
         self.fixed_j_q4 = MISSING
+        self.guideline_verdict = 0
+        self.guideline_reason = 0
+        # For each of codes.ST_CHANGES: a mask of its leads, the lead in which it was largest, its
+        # size there, and the epochs in which it began and had resolved.
+        self.change_leads = [0] * 4
+        self.change_lead = [MISSING] * 4
+        self.change_uv = [MISSING] * 4
+        self.change_onset = [MISSING] * 4
+        self.change_resolved = [MISSING] * 4
 
 
 class StStage:

@@ -1,7 +1,7 @@
 """The QT-dispersion trend and its verdict (Özçakır 1998, chapter 4). Steps are those of 4.2.1."""
 
 from . import codes
-from .history import History
+from .history import HAS_QT, History
 from .layout import LANES, LEADS, MISSING, TREND_FILLED, TREND_QT, TREND_REJECTED
 from .numbers import clamp, divide, percent
 from .params import course as p
@@ -54,14 +54,17 @@ class Trend:
         """Steps 6 to 9: the pairs of leads furthest apart in the last third of exercise."""
         kernels = self._kernels
         phases = self._phases
-        count = (phases.recovery - phases.exercise + 2) // 3
+        self._late_first = first = phases.late()
+        count = phases.recovery - first
         least = (count * p.LEAST_LATE_PCT + 99) // 100
-        self._late_first = first = phases.recovery - count
         self._late_sum_q4 = self._late_count = self._lanes = 0
         gaps = self._work
         kernels.fill(gaps, 0, LEADS * LEADS, -1)
+        leads = self._measured_leads(first, least) & ~self._history.rest.blocked_leads()
         for one in range(LEADS):
             for other in range(one + 1, LEADS):
+                if not leads >> one & leads >> other & 1:
+                    continue
                 gap = kernels.pair_gap(
                     self._history.qt_q4,
                     self._starts[one] + first,
@@ -105,7 +108,7 @@ class Trend:
 
     def judge(self, summary: Summary) -> None:
         """Chapter 5: positive if the trend is above 50 ms late in exercise."""
-        reason = self._phases.reason or self._shortage()
+        reason = self._phases.reason or self._history.rest.objection() or self._shortage()
         summary.qtd_reason = reason
         summary.qtd_verdict = codes.INDETERMINATE
         summary.qtd_late_q4 = MISSING
@@ -114,9 +117,24 @@ class Trend:
             positive = summary.qtd_late_q4 > p.POSITIVE_MS << 3
             summary.qtd_verdict = codes.POSITIVE if positive else codes.NEGATIVE
 
+    def _measured_leads(self, first: int, least: int) -> int:
+        """Those with `least` values from `first` to the peak that were measured, not filled in."""
+        series = self._history.qt_q4
+        leads = 0
+        for lead in range(LEADS):
+            count = 0
+            for at in range(self._starts[lead] + first, self._starts[lead] + self._phases.recovery):
+                if 0 < series[at] <= TREND_QT:
+                    count += 1
+            leads |= int(count >= least) << lead
+        return leads
+
     def _shortage(self) -> int:
         if self._phases.recovery - self._phases.exercise < p.LEAST_FIT_POINTS:
             return codes.TOO_LITTLE_DATA
+        reason = self._history.shortage(self._late_first, self._phases.recovery, HAS_QT)
+        if reason:
+            return reason
         chest = limb = 0
         for lead in range(LEADS):
             if self._lanes >> lead & 1:

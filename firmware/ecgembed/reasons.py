@@ -35,6 +35,8 @@ _SENTENCES = {
     "no_rest": "ST was not measured at rest",
     "too_few_points": "too few epochs could be measured late in exercise",
     "excluded": "a reader left it out",
+    "upsloping_st": "the new ST depression slopes upwards, which is equivocal",
+    "elevation_over_q": "the new ST elevation is in leads with Q waves, and need not be ischaemia",
 }
 
 

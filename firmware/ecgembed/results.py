@@ -68,6 +68,8 @@ class Summary:
     """The verdicts of a test."""
 
     def __init__(self) -> None:
+        self.st_guideline = Verdict()
+        """ST by today's guideline: the main verdict."""
         self.st = Verdict()
         """ST by Pryor's rule."""
         self.qtd = Verdict()
@@ -97,6 +99,7 @@ def fill_lead(lead: Lead, core: "records.Lead") -> None:
 
 
 def fill_summary(summary: Summary, core: "records.Summary") -> None:
+    _fill_verdict(summary.st_guideline, core.guideline_verdict, core.guideline_reason)
     _fill_verdict(summary.st, core.st_verdict, core.st_reason)
     _fill_verdict(summary.qtd, core.qtd_verdict, core.qtd_reason)
 

@@ -35,6 +35,9 @@ class LeadInfo(TypedDict):
     st80_uv: int | None
     st_slope_uv_s: int | None
     st_reason: str | None
+    st_j_uv: int | None
+    st_point_uv: int | None  # at J + 80 ms, or above 130 bpm at J + 60 ms
+    st_point_slope_uv_s: int | None
     automatic_qt_ms: NotRequired[float | None]  # these two only in a result with corrections
     corrected: NotRequired[bool]
 
@@ -101,14 +104,39 @@ class StInfo(TypedDict):
     stages: list[StStageInfo]
 
 
+class StChange(TypedDict):
+    kind: str  # "elevation", "depression", "elevation_over_q" or "upsloping_depression"
+    leads: list[str]
+    lead: str  # where it was largest
+    size_uv: int
+    onset_s: float
+    resolved_s: float | None
+
+
+class GuidelineInfo(TypedDict):
+    verdict: str
+    reason: str | None
+    changes: list[StChange]  # the gravest first
+
+
+class WideRun(TypedDict):
+    start_s: float
+    duration_s: float
+    beats: int
+    hr_bpm: float
+
+
 class SummaryInfo(TypedDict):
     phases_from: Literal["markers", "heart_rate"]
+    estimated: list[str]  # those of "exercise_s" and "peak_s" that no marker gave
     exercise_s: float | None  # start of exercise
     peak_s: float | None  # its end
     stages_s: list[float]  # start of each stage: from markers, else the Bruce table
     qtd: DispersionInfo
-    st: StInfo
+    st_guideline: GuidelineInfo
+    st: StInfo  # Pryor's rule
     combined: dict[str, str]  # the two verdicts together: "both" and "either"
+    wide_runs: list[WideRun]
 
 
 class CorrectionInfo(TypedDict):

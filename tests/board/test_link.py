@@ -137,7 +137,7 @@ def test_a_full_queue_drops_signal_first_and_only_whole_messages():
         (records.Epoch(None), fields.EPOCH_FIELDS + fields.EPOCH_ADDED, ["wave", "leads"]),
         (records.TrendPoint(), fields.TREND_FIELDS, ["qt_q4", "fit_q4"]),
         (records.StStage(), fields.ST_STAGE_FIELDS, []),
-        (records.Summary(), fields.SUMMARY_FIELDS + fields.SUMMARY_ADDED, ["pairs"]),
+        (records.Summary(), fields.SUMMARY_FIELDS + fields.SUMMARY_ADDED, fields.SUMMARY_LISTS),
         (Status(), fields.STATUS_FIELDS + fields.STATUS_ADDED, []),
     ],
 )
@@ -162,6 +162,7 @@ def test_the_examples_of_the_specification_are_what_each_end_sends():
     sender, port, record = Sender(), Port(), records.Beat()
     sender._sequence = 7
     record.epoch, record.frame, record.rr_frames, record.averaged = 2, 126, 400, 1
+    record.wide = 0
     Reporter(sender).on_beat(record)
     sender.pump(port)
     assert port.data == beat.ljust(64, b"~")
@@ -180,6 +181,7 @@ def beats_from(*words):
 
 def test_fields_may_be_added_or_absent():
     sent = {"epoch": 1, "frame": 2, "label": 1, "rr_frames": 400, "averaged": 0, "discarded": 3}
+    sent["wide"] = 1
     assert beats_from(*sent.values(), 99) == [sent]
     assert beats_from(1, 2, 1)[0]["rr_frames"] == records.Beat().rr_frames
 

@@ -10,7 +10,7 @@ LANES, and those from `width` on stay zero.
 
 from ..buffers import int32s, part, uint16s
 from .arithmetic import argmax, copy, dot_lanes, fill, isqrt, scale, total, weighted_median
-from .average import average_in, drifts, levels, residuals, weigh
+from .average import average_in, drifts, levels, residuals, sway_sums, weigh
 from .convert import microvolts, resample
 from .match import (
     back_project,

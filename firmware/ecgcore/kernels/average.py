@@ -76,6 +76,41 @@ def weigh(
 
 
 @micropython.viper
+def sway_sums(
+    st_q2: ptr32,
+    since: int,
+    level: ptr32,
+    drift: ptr32,
+    lanes: int,
+    counts: ptr32,
+    last: ptr32,
+    totals: ptr32,
+    squares: ptr32,
+    steps: ptr32,
+) -> None:
+    """Gather Σx, Σx² and Σ(x − last x)² in the `lanes` given, anew where the count is 1.
+
+    x is a level in µV against the baseline. Rounds, and saturates at ±2^11, so with 63 beats all
+    is below 2^30.
+    """
+    for lane in range(int(LANES)):
+        if (lanes >> lane) & 1:
+            value = ((st_q2[lane] - level[lane] + 0x20000) & 0x3FFFF) - 0x20000
+            value = (value - ((drift[lane] * since + 128) >> 8) + 2) >> 2
+            if value > 2047 or value < -2048:
+                value = 2047 if value > 0 else -2048  # saturates
+            if counts[lane] == 1:
+                last[lane] = value
+                totals[lane] = 0
+                squares[lane] = 0
+                steps[lane] = 0
+            totals[lane] += value
+            squares[lane] += value * value
+            steps[lane] += (value - last[lane]) * (value - last[lane])
+            last[lane] = value
+
+
+@micropython.viper
 def residuals(
     ring: ptr16,
     at: int,

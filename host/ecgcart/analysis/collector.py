@@ -16,7 +16,7 @@ from ..reasons import NOT_RECEIVED
 from ..recording import Marker
 from ..result import AverageBeat, Result
 from ..schema import DISPLAY_ORDER, FORMAT, BeatInfo, EpochInfo, ResultInfo, StLevel
-from . import epoch_info, marker_check
+from . import epoch_info, marker_check, wide_beats
 from .epoch_info import EPOCH_S
 from .summary_info import Ending
 
@@ -36,6 +36,7 @@ class Collector(Listener):
         self.epochs: dict[int, EpochInfo] = {}  # by index; a link may lose some
         self.averages: dict[int, AverageBeat] = {}
         self.summary: Summary | None = None
+        self._wide_runs = wide_beats.Runs()
         self._stride = 1
         self._saturated = 0
         self._saturated_from_s = 0
@@ -52,6 +53,7 @@ class Collector(Listener):
         averaged = None if beat.averaged == MISSING else bool(beat.averaged)
         label = codes.LABELS[beat.label]
         self.beats.append({"time_s": time_s, "label": label, "averaged": averaged})
+        self._wide_runs.add(time_s, beat.wide == 1)
 
     def on_epoch(self, epoch: Epoch) -> None:
         index = self._index(epoch.number)
@@ -112,11 +114,12 @@ class Collector(Listener):
             },
             "beats": self.beats,
             "epochs": epochs,
-            "summary": ending.describe(epochs, self._fixed_st, markers),
+            "summary": ending.describe(epochs, self._fixed_st, markers, self._wide_runs.found()),
             "figures": {},
             "methods": {},
             "warnings": [*warnings, *self._warnings(), *marker_check.doubts(markers, epochs)],
         }
+        data["warnings"] += wide_beats.warnings(data)
         data["figures"] = figures.stress_figures(data, angina)
         return Result(data, self.averages)
 

@@ -101,6 +101,9 @@ def _lead_info(lead: Lead) -> LeadInfo:
         "st80_uv": whole(lead.st80_uv),
         "st_slope_uv_s": whole(lead.st_slope_uv_s),
         "st_reason": codes.REASONS[lead.st_reason],
+        "st_j_uv": whole(lead.st_j_uv),
+        "st_point_uv": whole(lead.st_point_uv),
+        "st_point_slope_uv_s": whole(lead.st_point_slope_uv_s),
     }
 
 

@@ -9,7 +9,18 @@ from ecgcore.records import StStage, Summary, TrendPoint
 
 from ..reasons import NOT_RECEIVED
 from ..recording import Marker
-from ..schema import DispersionInfo, EpochInfo, LeadTrend, StInfo, StLevel, StStageInfo, SummaryInfo
+from ..schema import (
+    DispersionInfo,
+    EpochInfo,
+    GuidelineInfo,
+    LeadTrend,
+    StChange,
+    StInfo,
+    StLevel,
+    StStageInfo,
+    SummaryInfo,
+    WideRun,
+)
 from .epoch_info import EPOCH_S, position_ms, span_ms, whole
 
 
@@ -26,6 +37,7 @@ class Ending:
         epochs: list[EpochInfo],
         fixed_st: Mapping[int, dict[str, StLevel]],
         markers: Sequence[Marker],
+        wide_runs: list[WideRun],
     ) -> SummaryInfo:
         """Also gives each epoch its phase and stage."""
         summary = self.received or Summary()
@@ -38,18 +50,24 @@ class Ending:
             peak_s = min(peak_s, epochs[-1]["end_s"]) if epochs else peak_s
         qtd = self._dispersion(summary, len(epochs))
         st = self._st(summary, epochs, fixed_st)
-        verdicts = {qtd["verdict"], st["verdict"]}
+        guideline = self._guideline(summary)
+        main_st = st if guideline["reason"] == NOT_RECEIVED else guideline
+        verdicts = {qtd["verdict"], main_st["verdict"]}
+        estimated = _estimated(summary, markers)
         return {
-            "phases_from": "markers" if summary.marked else "heart_rate",
+            "phases_from": "markers" if summary.marked and not estimated else "heart_rate",
+            "estimated": estimated,
             "exercise_s": exercise_s,
             "peak_s": peak_s,
             "stages_s": [_time_s(start, markers, "stage") for start in starts],
             "qtd": qtd,
+            "st_guideline": guideline,
             "st": st,
             "combined": {
                 "both": _first_among(verdicts, ("negative", "indeterminate", "positive")),
                 "either": _first_among(verdicts, ("positive", "indeterminate", "negative")),
             },
+            "wide_runs": wide_runs,
         }
 
     def _reason(self, code: int) -> str | None:
@@ -66,6 +84,35 @@ class Ending:
             "pairs": [[str(self.names[lead]) for lead in pair] for pair in pairs],
             "trend_ms": [span_ms(point.qtd_q4) for point in points],
             "leads": {name: _lead_trend(points, lead) for name, lead in self.leads.items()},
+        }
+
+    def _guideline(self, summary: Summary) -> GuidelineInfo:
+        """A board of the first release sends neither a verdict nor a reason."""
+        changes: list[StChange] = [
+            {
+                "kind": kind,
+                "leads": [name for name, lead in self.leads.items() if leads >> lead & 1],
+                "lead": str(self.names[largest]),
+                "size_uv": size_uv,
+                "onset_s": onset * EPOCH_S,
+                "resolved_s": None if resolved == MISSING else resolved * EPOCH_S,
+            }
+            for kind, leads, largest, size_uv, onset, resolved in zip(
+                codes.ST_CHANGES,
+                summary.change_leads,
+                summary.change_lead,
+                summary.change_uv,
+                summary.change_onset,
+                summary.change_resolved,
+                strict=False,
+            )
+            if leads
+        ]
+        sent = summary.guideline_verdict or summary.guideline_reason
+        return {
+            "verdict": codes.VERDICTS[summary.guideline_verdict],
+            "reason": codes.REASONS[summary.guideline_reason] if sent else NOT_RECEIVED,
+            "changes": changes,
         }
 
     def _st(
@@ -91,6 +138,21 @@ class Ending:
             "qrs_end_ms": position_ms(summary.fixed_j_q4),
             "stages": stages,
         }
+
+
+def _estimated(summary: Summary, markers: Sequence[Marker]) -> list[str]:
+    """A board of the first release does not say, so there the markers that came back must."""
+    if summary.exercise == MISSING:
+        return []
+    estimated = summary.estimated
+    if estimated == MISSING:
+        kinds = {marker.kind for marker in markers}
+        ended = summary.recovery < summary.epochs
+        start = not summary.marked or kinds == {"recovery"}
+        peak = not summary.marked or (kinds == {"stage"} and ended)
+        estimated = start * codes.START_ESTIMATED | peak * codes.PEAK_ESTIMATED
+    bounds = {"exercise_s": codes.START_ESTIMATED, "peak_s": codes.PEAK_ESTIMATED}
+    return [key for key, bit in bounds.items() if estimated & bit]
 
 
 def _label(epochs: list[EpochInfo], summary: Summary, starts: list[int]) -> None:

@@ -30,8 +30,10 @@ _CODES: dict[str, tuple[Sequence[object], int]] = {
     "label": (codes.LABELS, codes.NOISY),
     "shape": (codes.SHAPES, 0),
     "conduction": (codes.CONDUCTIONS, 0),
-    **dict.fromkeys(fields.REASON_FIELDS, (codes.REASONS, codes.UNKNOWN)),
-    **dict.fromkeys(("qtd_verdict", "st_verdict"), (codes.VERDICTS, codes.INDETERMINATE)),
+    **dict.fromkeys((*fields.REASON_FIELDS, "guideline_reason"), (codes.REASONS, codes.UNKNOWN)),
+    **dict.fromkeys(
+        ("qtd_verdict", "st_verdict", "guideline_verdict"), (codes.VERDICTS, codes.INDETERMINATE)
+    ),
 }
 
 
@@ -75,12 +77,7 @@ class Rebuilder:
                 _check("a stage's epoch", [stage.start, stage.index], _MOST_EPOCHS)
                 listener.on_stage(stage)
             case wire.SUMMARY:
-                names = fields.SUMMARY_FIELDS + fields.SUMMARY_ADDED
-                summary = _filled(Summary(), names, message.words())
-                summary.pairs = list(message.words(1))
-                _check("a pair of leads", [it for it in summary.pairs if it != MISSING], LEADS**2)
-                _check("the count of epochs", [summary.epochs], _MOST_EPOCHS)
-                listener.on_summary(summary)
+                listener.on_summary(_summary(message))
 
     def _add_wave(self, message: Message) -> None:
         number, first, *_ = message.words()
@@ -106,6 +103,19 @@ def _epoch(message: Message) -> Epoch:
     for section, lead in enumerate(epoch.leads, 1):
         _filled(lead, fields.LEAD_FIELDS + fields.LEAD_ADDED, message.words(section))
     return epoch
+
+
+def _summary(message: Message) -> Summary:
+    summary = _filled(Summary(), fields.SUMMARY_FIELDS + fields.SUMMARY_ADDED, message.words())
+    for section, name in enumerate(fields.SUMMARY_LISTS[: len(message.sections) - 1], 1):
+        setattr(summary, name, list(message.words(section)))
+    _check("a pair of leads", [it for it in summary.pairs if it != MISSING], LEADS**2)
+    _check("the count of epochs", [summary.epochs], _MOST_EPOCHS)
+    for kind in (kind for kind, leads in enumerate(summary.change_leads) if leads):
+        onset, resolved = summary.change_onset[kind], summary.change_resolved[kind]
+        _check("an ST change's lead", [summary.change_lead[kind]], LEADS)
+        _check("its epoch", [onset, onset if resolved == MISSING else resolved], summary.epochs)
+    return summary
 
 
 def _list(message: Message, section: int, count: int) -> list[int]:

@@ -28,7 +28,7 @@ COLUMNS = (
     ("QT", "rest_median_qt_ms"),
     ("late QTd", "qtd_late_ms"),
     ("dispersion", "qtd_verdict"),
-    ("ST", "st_verdict"),
+    ("ST", "st_guideline_verdict"),
 )
 OF_ONE_RECORDING = ("rest", "markers", "corrections")
 

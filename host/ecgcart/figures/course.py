@@ -31,9 +31,12 @@ class Course:
             name: self.phases == name for name in set(self.phases.tolist())
         }
 
-    @property
-    def timing_caveat(self) -> str | None:
-        return None if self.summary["phases_from"] == "markers" else "phases_estimated"
+    def timing_caveat(self, *bounds: str) -> str | None:
+        """For a figure that rests on these bounds of exercise, by their keys in the summary."""
+        if self.summary["phases_from"] == "markers":
+            return None
+        estimated = self.summary.get("estimated", bounds)
+        return "phases_estimated" if set(bounds) & set(estimated) else None
 
     def phase(self, name: Phase) -> Mask:
         if name not in self._masks:

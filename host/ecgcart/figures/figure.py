@@ -12,13 +12,14 @@ REASONS = {
     "no_rate": "The heart rate was not measured where it is needed.",
     "no_qt": "QT was not measured where it is needed.",
     "no_st": "ST was not measured where it is needed, in any lead that counts.",
+    "conduction": "ST cannot be read in left bundle-branch block, pacing or another wide QRS.",
     "rate_range_too_small": "The heart rate changed too little.",
     "no_shared_rates": "Exercise and recovery have too few heart rates in common.",
     "no_fit": "No lag of up to two minutes explains QT by RR.",
     "no_angina_grade": "The angina grade was not given.",
     "not_bruce": "The marked stages are not the three-minute stages of the Bruce protocol.",
     "high_rate": "Above 120 bpm no rate correction of QT is reliable.",
-    "phases_estimated": "The start and end of exercise were estimated from the heart rate.",
+    "phases_estimated": "The start or the end of exercise was estimated from the heart rate.",
 }
 
 

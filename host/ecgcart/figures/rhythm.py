@@ -30,7 +30,9 @@ def rate_recovery(course: Course) -> Figure:
     drop_bpm = round(peak_bpm - float(np.interp(later_s, course.middle_s, course.hr_bpm)), 1)
     if np.isnan(drop_bpm):
         raise Lacking("no_rate")
-    return figure(drop_bpm, abnormal=drop_bpm <= RECOVERY_LIMIT_BPM, caveat=course.timing_caveat)
+    return figure(
+        drop_bpm, abnormal=drop_bpm <= RECOVERY_LIMIT_BPM, caveat=course.timing_caveat("peak_s")
+    )
 
 
 def _peak_bpm(course: Course) -> float:

@@ -1,4 +1,4 @@
-"""Figures of ST at J+60: its response, its relation to the rate, and the Duke score."""
+"""Figures of ST: its response, its relation to the rate, and the Duke score."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from ecgcore.params.verdicts import DEVIATION_UV, HORIZONTAL_UV_S, J_FALL_UV
+
 from .course import Course, Mask, Series, loop_gap, median, series
 from .figure import Figure, Lacking, figure
 
 NOT_FOR_DEVIATION = ("aVR",)  # it mirrors the other leads
 NOT_FOR_ST_HR = ("aVR", "aVL", "V1")  # as is usual for the rate-adjusted figures
-FLAT_BELOW_UV_S = 200  # Pryor and Yanowitz's limit for a flat or falling segment
+RIGHT_CHEST = ("V1", "V2", "V3")
+UNREADABLE = ("left_block", "paced", "wide_qrs")  # reasons of the ST verdict
 AFTER_J_S = 0.06
-RESPONSE_LIMIT_UV = 100
+RESPONSE_LIMIT_UV = DEVIATION_UV
 INDEX_LIMIT_UV_BPM = 1.6
 LEAST_RISE_BPM = 10
 HYSTERESIS_WINDOW_S = (0, 180)
@@ -36,8 +39,15 @@ class StFigures:
         return self._by_lead("st60_uv")
 
     @cached_property
-    def slope_uv_s(self) -> dict[str, Series]:
-        return self._by_lead("st_slope_uv_s")
+    def readings(self) -> dict[str, tuple[Series, Series, Series]]:
+        """The verdict's: J, the ST point and the slope. A released board sends only J+60's."""
+        j_uv, point_uv = self._by_lead("st_j_uv"), self._by_lead("st_point_uv")
+        if any(np.isfinite(it).any() for it in point_uv.values()):
+            slope_uv_s = self._by_lead("st_point_slope_uv_s")
+        else:
+            point_uv, slope_uv_s = self.level_uv, self._by_lead("st_slope_uv_s")
+            j_uv = {k: point_uv[k] - AFTER_J_S * slope_uv_s[k] for k in point_uv}
+        return {k: (j_uv[k], point_uv[k], slope_uv_s[k]) for k in point_uv}
 
     def response(self) -> Figure:
         value, lead = self._largest(self._new_depression_uv, NOT_FOR_DEVIATION)
@@ -73,7 +83,7 @@ class StFigures:
             raise Lacking("no_angina_grade")
         if summary["exercise_s"] is None:
             raise Lacking("no_exercise")
-        if not _is_bruce(summary["stages_s"]):
+        if not _is_bruce(summary["stages_s"], end_s):
             raise Lacking("not_bruce")
         deviation_uv, lead = self._largest(self._deviation_uv, NOT_FOR_DEVIATION)
         minutes = (end_s - summary["exercise_s"]) / 60
@@ -82,7 +92,7 @@ class StFigures:
             score,
             abnormal=duke_risk(round(score, 1)) != "low",
             lead=lead if deviation_uv else None,
-            caveat=self.course.timing_caveat,
+            caveat=self.course.timing_caveat("exercise_s", "peak_s"),
         )
 
     def loop(self) -> dict[str, Any]:
@@ -102,15 +112,23 @@ class StFigures:
         return {"lead": None, "exercise": [], "recovery": []}
 
     def _by_lead(self, key: str) -> dict[str, Series]:
+        """Without the epochs whose QRS is not that of rest."""
         epochs: list[Any] = self.course.epochs
         return {
-            lead: series(epoch["leads"][lead][key] for epoch in epochs)
+            lead: series(
+                None if e.get("qrs_changed") else e["leads"][lead].get(key) for e in epochs
+            )
             for lead in self.course.leads
         }
 
     def _largest(
         self, measure: Callable[[str], float], without: tuple[str, ...]
     ) -> tuple[float, str]:
+        if self.course.summary.get("st_guideline", {}).get("reason") in UNREADABLE:
+            raise Lacking("conduction")
+        resting = (epoch for epoch in self.course.epochs if epoch["phase"] == "rest")
+        if any(epoch.get("conduction") == "right_block" for epoch in resting):
+            without += RIGHT_CHEST
         values, failure = {}, Lacking("no_st")
         for lead in self.course.leads:
             if lead not in without:
@@ -133,18 +151,19 @@ class StFigures:
 
     def _new_depression_uv(self, lead: str) -> float:
         self.course.phase("exercise")
-        rest_uv = min(self._at(lead, self.course.phase("rest")), 0)
-        slope_uv_s = self.slope_uv_s[lead]
-        is_flat = np.where(np.isnan(slope_uv_s), np.nan, slope_uv_s < FLAT_BELOW_UV_S)
-        return self._sustained((rest_uv - self.level_uv[lead]) * is_flat)
+        rest = self.course.phase("rest")
+        j_uv, point_uv, slope_uv_s = self.readings[lead]
+        fall_uv = min(median(point_uv[rest], "no_st"), 0) - point_uv
+        j_fall_uv = median(j_uv[rest], "no_st") - j_uv
+        counts = (slope_uv_s < HORIZONTAL_UV_S) & (j_fall_uv >= np.minimum(fall_uv / 2, J_FALL_UV))
+        return self._sustained(fall_uv * np.where(np.isnan(slope_uv_s), np.nan, counts))
 
     def _deviation_uv(self, lead: str) -> float:
         """Elevation must reach back to J: at speed a normal T wave already lifts J+60."""
         rest = self.course.phase("rest")
-        at_j_uv = self.level_uv[lead] - AFTER_J_S * self.slope_uv_s[lead]
         rises_uv = [
             level_uv - max(median(level_uv[rest], "no_st"), 0)
-            for level_uv in (self.level_uv[lead], at_j_uv)
+            for level_uv in self.readings[lead][:2]
         ]
         return max(self._new_depression_uv(lead), self._sustained(np.minimum(*rises_uv)))
 
@@ -167,5 +186,7 @@ def duke_risk(score: float | None) -> str | None:
     return "low" if score >= DUKE_LOW_RISK else "high" if score <= DUKE_HIGH_RISK else "moderate"
 
 
-def _is_bruce(stages_s: list[float]) -> bool:
-    return bool((np.abs(np.diff(stages_s) - BRUCE_STAGE_S) <= BRUCE_TOLERANCE_S).all())
+def _is_bruce(stages_s: list[float], end_s: float) -> bool:
+    """The last stage may be cut short, but like the others it may not be long."""
+    over_s = np.diff([*stages_s, end_s]) - BRUCE_STAGE_S
+    return bool((over_s <= BRUCE_TOLERANCE_S).all() and (over_s[:-1] >= -BRUCE_TOLERANCE_S).all())

@@ -7,12 +7,12 @@ from typing import Any
 
 from .. import figures
 from ..reasons import explain
-from ..schema import EpochInfo, ResultInfo
-from . import corrected
+from ..schema import EpochInfo, ResultInfo, SummaryInfo
+from . import corrected, st_words
 
 NOTICE = "For research only: ecgcart is not a medical device."
 LABEL_CHARS = 36
-PHASES_FROM = {"markers": "from markers", "heart_rate": "estimated from the heart rate"}
+BOUNDS = {"exercise_s": "start", "peak_s": "end"}
 MEDIANS = {
     "hr_bpm": "Heart rate",
     "qrs_ms": "QRS",
@@ -26,6 +26,7 @@ ROW_KEYS = (
     *("st_verdict", "st_reason", "st_findings", *figures.TITLES),
     *("christov_qt_ms", "sahinoglu_qtd_ms", "cosrt_rest_mean", "warnings"),
     *("corrected_values", "automatic_qtd_verdict", "automatic_st_verdict"),
+    *("st_guideline_verdict", "st_guideline_reason", "automatic_st_guideline_verdict", "wide_runs"),
 )
 
 Line = tuple[str, str]
@@ -50,6 +51,12 @@ def headlines(data: ResultInfo) -> list[Line]:
     return [*_overview(data), *_verdicts(data), *_at_rest(data)]
 
 
+def phases_from(summary: SummaryInfo) -> str:
+    if len(summary["estimated"]) == 1:
+        return f"its {BOUNDS[summary['estimated'][0]]} estimated from the heart rate"
+    return "estimated from the heart rate" if summary["estimated"] else "from markers"
+
+
 def as_row(data: ResultInfo) -> dict[str, Any]:
     """A value for each of ROW_KEYS."""
     record, summary, methods = data["record"], data["summary"], data["methods"]
@@ -67,6 +74,8 @@ def as_row(data: ResultInfo) -> dict[str, Any]:
         **summary,
         **{f"qtd_{key}": value for key, value in summary["qtd"].items()},
         **{f"st_{key}": value for key, value in summary["st"].items()},
+        **{f"st_guideline_{key}": value for key, value in summary["st_guideline"].items()},
+        "wide_runs": len(summary["wide_runs"]),
         **{name: figure["value"] for name, figure in data["figures"].get("values", {}).items()},
         "christov_qt_ms": _within(methods, "christov", "qt_ms"),
         "sahinoglu_qtd_ms": _within(methods, "sahinoglu", "dispersion", "qt", "mean_ms"),
@@ -81,12 +90,15 @@ def _overview(data: ResultInfo) -> Iterator[Line]:
     row, summary = as_row(data), data["summary"]
     yield "Leads", row["leads"]
     yield "Beats", f"{row['beats']:,} ({row['ectopic_beats']} ectopic, {row['noisy_beats']} noisy)"
+    if runs := summary["wide_runs"]:
+        longest = st_words.wide_run(max(runs, key=lambda run: run["beats"]))
+        yield "Runs of wide beats", f"{len(runs)}; the longest has {longest}"
     yield "Epochs with a QT", f"{row['epochs_with_qt']} of {row['epochs']}"
     if unmeasured := list(_never_measured(data)):
         yield "Leads without a QT", ", ".join(unmeasured)
     if summary["exercise_s"] is not None and summary["peak_s"] is not None:
         span = f"{_length(summary['exercise_s'])} to {_length(summary['peak_s'])}"
-        yield "Exercise", f"{span}, {PHASES_FROM[summary['phases_from']]}"
+        yield "Exercise", f"{span}, {phases_from(summary)}"
     if extent := corrected.extent(data):
         yield "Corrected by a reader", extent
 
@@ -109,8 +121,16 @@ def _verdicts(data: ResultInfo) -> Iterator[Line]:
         f"{qtd['verdict']}: {explain(qtd['reason']) if qtd['reason'] else grounds}",
     )
     yield from _uncorrected(data, "qtd")
+    guideline = data["summary"]["st_guideline"]
+    first, *others = st_words.grounds(guideline)
+    yield "ST segment", f"{guideline['verdict']}: {first}"
+    yield from (("", clause) for clause in others)
+    yield from _uncorrected(data, "st_guideline")
     grounds = f"{st['findings']} abnormal finding{'' if st['findings'] == 1 else 's'}"
-    yield "ST segment", f"{st['verdict']}: {explain(st['reason']) if st['reason'] else grounds}"
+    yield (
+        "ST by Pryor's rule",
+        f"{st['verdict']}: {explain(st['reason']) if st['reason'] else grounds}",
+    )
     yield from _uncorrected(data, "st")
 
 

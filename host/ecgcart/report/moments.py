@@ -39,7 +39,11 @@ def find(data: ResultInfo) -> Moments:
     runs = _ectopic_runs(data) if data["epochs"] else []
     listed = max(FEWEST_LISTED, min(MOST_RUNS, sum(len(run) > 1 for run in runs)))
     return Moments(
-        grounds={"qtd": _dispersion_grounds(data), "st": _pryor_grounds(data)},
+        grounds={
+            "qtd": _dispersion_grounds(data),
+            "st_guideline": _guideline_grounds(data),
+            "st": _pryor_grounds(data),
+        },
         runs=[_run(data, times_s) for times_s in sorted(runs[:listed])],
         more_runs=max(0, len(runs) - listed),
         warnings=[_named_in(warning, data) for warning in data["warnings"]],
@@ -68,6 +72,19 @@ def _dispersion_grounds(data: ResultInfo) -> list[Moment]:
         _at(data, late[0] * EPOCH_S, "last third from", lead),
         *(_at(data, index * EPOCH_S, "widest at", lead) for index in widest),
     ]
+
+
+def _guideline_grounds(data: ResultInfo) -> list[Moment]:
+    """The start and the end of each change, and the peak of exercise."""
+    summary = data["summary"]
+    changes = summary["st_guideline"]["changes"]
+    found = []
+    for change in changes:
+        found.append(_at(data, change["onset_s"], "onset at", change["lead"]))
+        if change["resolved_s"] is not None:
+            found.append(_at(data, change["resolved_s"], "resolved at", change["lead"]))
+    lead = changes[0]["lead"] if changes else None
+    return [*found, *(_at(data, k * EPOCH_S, "peak at", lead) for k in late_exercise(data)[-1:])]
 
 
 def _pryor_grounds(data: ResultInfo) -> list[Moment]:

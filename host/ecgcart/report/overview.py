@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ecgcore.params.course import POSITIVE_FINDINGS, POSITIVE_MS
 
-from ..outputs import formatting, text_summary
+from ..outputs import formatting, st_words, text_summary
 from . import tables
 from .tables import Row
 from .view import View
@@ -40,9 +40,12 @@ class Verdict:
 
 def verdicts(view: View) -> list[Verdict]:
     qtd, st = view.summary["qtd"], view.summary["st"]
+    guideline = view.summary["st_guideline"]
+    grounds = " ".join(map(formatting.sentence, st_words.grounds(guideline)))
     return [
         Verdict("QT dispersion", qtd["verdict"], _dispersion_grounds(view), "qtd"),
-        Verdict("ST segment", st["verdict"], _st_grounds(view), "st"),
+        Verdict("ST segment", guideline["verdict"], grounds, "st_guideline"),
+        Verdict("ST by Pryor's rule", st["verdict"], _st_grounds(view), "st"),
     ]
 
 
@@ -70,7 +73,9 @@ def quality(view: View) -> list[str]:
     sentences = [f"{beats}: {labels['ectopic']:,} ectopic, {labels['noisy']:,} noisy."]
     if view.epochs:
         sentences.append(_qt_yield(view))
-    if view.has_exercise and view.summary["phases_from"] != "markers":
+    if len(view.summary["estimated"]) == 1:
+        sentences.append(f"Exercise had {text_summary.phases_from(view.summary)}.")
+    elif view.summary["estimated"]:
         sentences.append("No markers: phases come from the heart rate; Bruce stages are assumed.")
     return sentences
 

@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 
 DAY_S = 86_400
 STAGE_S = 180  # Bruce
+NEVER_BPM = 300
 EFFORT_DECAY_S = 100  # in recovery
 ISCHAEMIA_DECAY_S = 120
 ISCHAEMIA_RISE = (0.25, 0.7)  # shares of the exercise time
@@ -37,6 +38,11 @@ class Plan:
     rest_dispersion_ms: float = option(16, 0, 100, "longest minus shortest QT at rest")
     dispersion_ms: float = option(20, 0, 100, "longest minus shortest QT in late exercise")
     st_depression_uv: float = option(0, 0, 600, "depression of V5's J point in late exercise")
+    st_elevation_uv: float = option(0, 0, 600, "elevation of V3's J point in late exercise")
+    left_block_bpm: float = option(
+        NEVER_BPM, 0, NEVER_BPM, "left bundle-branch block from this rate"
+    )
+    right_block_bpm: float = option(NEVER_BPM, 0, NEVER_BPM, "right block from this rate")
     ectopics_per_min: float = option(0, 0, 20, "mean rate of ventricular ectopic beats")
     noise_uv: float = option(8, 0, 500, "RMS muscle noise at rest; three times this at peak")
     wander_uv: float = option(40, 0, 2000, "RMS baseline wander at rest; three times this at peak")
@@ -85,8 +91,12 @@ class Plan:
         climb = _staircase(stages) / _staircase(np.array(self.exercise_s / STAGE_S))
         return climb * self._decay(time_s, EFFORT_DECAY_S)
 
+    def rate_bpm(self, time_s: Floats) -> Floats:
+        """Without the sway of breathing."""
+        return self.rest_hr_bpm + self.effort(time_s) * (self.peak_hr_bpm - self.rest_hr_bpm)
+
     def ischaemia(self, time_s: Floats) -> Floats:
-        """The share of the injected dispersion and ST depression that is present."""
+        """The share of the injected dispersion and ST deviation that is present."""
         if not self.exercise_s:
             return np.zeros_like(time_s)
         start, full = ISCHAEMIA_RISE

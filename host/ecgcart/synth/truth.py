@@ -24,7 +24,7 @@ class Truth:
     st60_uv: dict[str, Floats]
     st80_uv: dict[str, Floats]
     qrs_onset_ms: float = ONSET_MS  # from a beat's time
-    qrs_ms: float = J_MS - ONSET_MS
+    qrs_ms: float = J_MS - ONSET_MS  # without a block
 
     def mean(self, values: Floats, start_s: float, end_s: float) -> float:
         """Of the normal beats in a stretch, such as an epoch; NaN when it has none."""
@@ -36,7 +36,7 @@ def truth_of(plan: Plan, heart: Heart) -> Truth:
     ectopic = heart.rhythm.ectopic
     sources = [INDEPENDENT.index("I" if lead in FROM_I_AND_II else lead) for lead in plan.leads]
     qt_ms = heart.qt_ms[:, sources]
-    st_ms = np.tile([J_MS + 60.0, J_MS + 80.0], (len(ectopic), 1))
+    st_ms = heart.j_ms + np.array([60, 80])
     st_uv = heart.beats_uv(np.arange(len(ectopic)), st_ms) @ lead_matrix(plan.leads)
     qt_ms[ectopic] = st_uv[ectopic] = np.nan
     return Truth(

@@ -25,13 +25,13 @@ _MODULES = {
     "condition": "stream",
     "envelope": "envelope",
     "detect": "detector",
-    "align": "beats matcher template rhythm credence",
-    "average": "averager",
-    "qrs": "qrs",
+    "align": "beats matcher template rhythm credence wide_run",
+    "average": "averager sway",
+    "qrs": "qrs conduction",
     "st": "st",
     "t_end": "measurer t_end t_guide t_slopes shape thesis",
     "angle": "angle",
-    "trend": "history end_of_test phases trend trend_fit pryor",
+    "trend": "history end_of_test phases trend trend_fit rest st_changes guideline pryor",
 }
 STAGES = {f"{name}.py": stage for stage, names in _MODULES.items() for name in names.split()}
 FOLDER = "<ecgcore>/"

@@ -194,6 +194,7 @@ class Probe(Recorder):
 
     def _begin(self, measurer: "Any", call: "Any", average: "Any") -> None:
         numbers = [average.beats, average.cycle, int(average.new_shape), int(average.no_ecg)]
+        numbers += [average.swaying, int(average.overrun)]
         self._emit(
             "average", numbers + list(average.noise_q4), self._bytes(average.counts, average.wave)
         )

@@ -31,7 +31,10 @@ LAYOUT = (taps.NAMES, taps.FIELDS, taps.RECORD_WORDS)  # a listener's first argu
 MODULES = (PLAYER, Path(probe.__file__))
 
 SCRIPT = """
+import gc
 import hostio
+
+gc.threshold(8192)  # as the firmware does, or the imports' garbage scatters the code over the heap
 from ecgcore import kernels
 from ecgcore.core import Core
 from ecgcore.settings import Settings

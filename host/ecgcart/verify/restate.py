@@ -61,6 +61,8 @@ def average(row: Row, epoch_row: Row | None = None) -> records.Average:
         cycle=int(row["cycle"]),
         new_shape=bool(row["new_shape"]),
         no_ecg=bool(row["no_ecg"]),
+        swaying=flags(row["swaying"]),
+        overrun=bool(row["overrun"]),
     )
     if epoch_row is not None:
         _fill(twin, OF_AVERAGE, epoch_row)

@@ -40,6 +40,22 @@ def test_drifts(k, cases):
         assert np.abs(out).max() <= 2**20
 
 
+def test_sway_sums(k, cases):
+    for draw in cases(8):
+        sums, seen = draw.junk(4, LANES), [[] for _ in range(LANES)]
+        for _ in range(63):
+            level, drift, since = draw(0, LEVELS - 1, LANES), draw.signed(20, LANES), draw(0, 512)
+            rise, lanes = draw.signed(16, LANES), draw(0, 255)
+            uv = np.clip(nearest((rise - nearest(drift * since / 256)) / 4), -2048, 2047)
+            for lane in np.flatnonzero(lanes >> np.arange(LANES) & 1):
+                seen[lane].append(uv[lane])
+            counts = np.array([len(it) for it in seen])
+            k.sway_sums((level + rise) % LEVELS, since, level, drift, lanes, counts, *sums)
+        for lane in np.flatnonzero(counts):
+            x = np.array(seen[lane])
+            assert_array_equal(sums[:, lane], [x[-1], x.sum(), x @ x, np.sum(np.diff(x) ** 2)])
+
+
 def test_weigh(k, cases):
     for draw in cases(12):
         known, half, full = draw(0, 255), draw(1, 180), draw(1, 2**14)

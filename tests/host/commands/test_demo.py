@@ -9,7 +9,7 @@ def test_the_demo_finds_what_was_injected_and_writes_its_report(tmp_path, monkey
     folder = tmp_path / "ecgcart-demo"
     summary = json.loads((folder / "result.json").read_text())["summary"]
     assert (summary["qtd"]["verdict"], summary["st"]["verdict"]) == ("positive", "positive")
-    assert (folder / "report.html").read_text("utf-8").count('class="verdict positive"') == 2
+    assert (folder / "report.html").read_text("utf-8").count('class="verdict positive"') == 3
     assert "report.html" in capsys.readouterr().out
 
 

@@ -44,7 +44,8 @@ def test_the_page_states_verdicts_figures_and_provenance(exercise):
     text = prose(report.render(exercise))
     qtd, st = exercise.data["summary"]["qtd"], exercise.data["summary"]["st"]
     assert f"QT dispersion {qtd['verdict']} {qtd['late_ms']:.1f} ms over the last third" in text
-    assert f"ST segment positive {st['findings']} findings" in text
+    assert "ST segment positive New horizontal or downsloping depression in " in text
+    assert f"rule positive {st['findings']} findings" in text
     assert "Exercise time 4:00" in text
     assert "For research use only" in text
     assert f"ecgcart {ecgcart.__version__} · result format 1 · profile: default" in text

@@ -6,10 +6,12 @@ import numpy as np
 
 from ecgcore.layout import BEAT_CENTRE, BEAT_FRAMES, LANES, WAVE_PER_UV, WAVE_ZERO
 from ecgcore.params import beats as p
+from ecgcore.params.verdicts import SWAY_FROM
 
 from .condition import Signal
-from .numbers import Flags, Floats, nearest
+from .numbers import NAN, Flags, Floats, nearest
 from .records import Average
+from .sway import sways
 
 LEAST_WEIGHT = 1 / p.FULL_WEIGHT
 EVEN_WEIGHT = 1 / 32  # with no closed average; any value above the least would do
@@ -42,6 +44,7 @@ class Averager:
         self._weights = np.zeros(LANES)
         self._squares = np.zeros(LANES)
         self._cycles: list[tuple[int, float]] = []
+        self._st_uv = np.zeros((0, LANES))  # by beat
         self._last: tuple[int, Flags] | None = None
 
     def forget(self) -> None:
@@ -62,6 +65,8 @@ class Averager:
         if not lanes.any():
             return np.zeros(LANES)
         beat = signal.cut(frame - BEAT_CENTRE, BEAT_FRAMES) - self._baseline(signal, entry, lanes)
+        st_uv = beat[BEAT_CENTRE + SWAY_FROM :][: p.LEVEL_FRAMES].mean(axis=0)
+        self._st_uv = np.vstack([self._st_uv, np.where(lanes, st_uv, NAN)])
         self.running.saturated |= lanes & (np.abs(beat).max(axis=0) > RANGE_UV)
         beat = np.clip(beat, -RANGE_UV, RANGE_UV)
         self._last = (frame, lanes)
@@ -83,6 +88,7 @@ class Averager:
     def close(self) -> Average:
         self._closed = average = self.running
         average.noise_uv = np.sqrt(self._squares) / self._divisors()
+        average.swaying = np.array([sways(it[~np.isnan(it)]) for it in self._st_uv.T])
         if self._cycles:
             cycles, weights = zip(*self._cycles, strict=True)
             average.cycle = nearest(np.average(cycles, weights=weights))

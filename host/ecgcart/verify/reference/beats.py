@@ -20,6 +20,7 @@ from .numbers import NAN, nearest
 from .records import Average, Beat, Bounds
 from .rhythm import Rhythm
 from .rounding import Q4, blur
+from .wide_run import WideRun
 
 
 def by_epoch(detections: Iterable[Detection], frames: int) -> list[list[Detection]]:
@@ -35,6 +36,7 @@ class Beats:
         self._detector = Detector()
         self._matcher = Matcher()
         self._rhythm = Rhythm()
+        self._run = WideRun()
         self._averager = Averager()
         self._evidence: list[credence.Evidence] = []
         self._usual_width = qrs.UsualWidth()
@@ -60,6 +62,7 @@ class Beats:
             self._close()
         self._rhythm.restart()
         self._evidence = []
+        self._run = WideRun()
         self._averager.restart()
         self._usual_width.forget()
 
@@ -87,7 +90,8 @@ class Beats:
         beat = Candidate.at(detection.frame, signal, heights)
         since = beat.frame - rhythm.last
         rr = rhythm.usual if since > EPOCH_FRAMES else min(since, LONGEST_RR)
-        match = self._matcher.sort(beat, rr, may_take_over=not self._averager.settled())
+        kept = self._averager.settled() or self._run.holds
+        match = self._matcher.sort(beat, rr, may_take_over=not kept)
         background_pct = 100 * blur(heights.background[hop_of(beat.frame)], Q4) / detection.height
         noisy = background_pct > p.NOISY_PCT or not beat.whole.any()
         if not match.familiar and since <= EPOCH_FRAMES:
@@ -102,14 +106,17 @@ class Beats:
         rr_frames = rhythm.since_last(match.frame)
         if not match.lanes.any() and noisy:
             rhythm.interrupt()
-            return Beat(match.frame, NOISY, rr_frames, 0, discarded)
-        if rhythm.add(match.frame) or not match.lanes.any():
-            return Beat(match.frame, ECTOPIC, rr_frames, 0, discarded)
-        later = None if upcoming is None else Candidate.at(upcoming, signal, heights)
+            label = NOISY
+        else:
+            label = ECTOPIC if rhythm.add(match.frame) or not match.lanes.any() else DOMINANT
+        wide = self._run.add(beat, match, label == NOISY, rhythm.usual)
+        self._averager.running.overrun |= self._run.holds
         before = self._averager.running.beats
-        self._average(signal, match, later)
+        if label == DOMINANT:
+            later = None if upcoming is None else Candidate.at(upcoming, signal, heights)
+            self._average(signal, match, later)
         averaged = self._averager.running.beats - before
-        return Beat(match.frame, DOMINANT, rr_frames, averaged, discarded)
+        return Beat(match.frame, label, rr_frames, averaged, discarded, wide)
 
     def _hidden_beat(self, artefact: Detection, signal: Signal, heights: Envelope) -> Beat | None:
         """A beat of the dominant shape where one was due, within the artefact's refractory time."""
@@ -123,6 +130,7 @@ class Beats:
             return None
         beat = Beat(frame, NOISY, rhythm.since_last(frame), 0, 0)
         rhythm.add(frame)
+        self._averager.running.overrun |= self._run.holds
         return beat
 
     def _in_step(self, upcoming: int | None) -> bool:

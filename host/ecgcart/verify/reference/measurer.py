@@ -11,9 +11,11 @@ from ecgcore.params.course import QRS_WIDENING_FRAMES
 from ecgcore.settings import THESIS, Settings
 
 from . import angle, qrs, t_end, thesis
-from .numbers import FRAME_MS, NAN
+from .conduction import Conduction
+from .numbers import FRAME_MS, NAN, leads_in
 from .records import Average, Bounds, Epoch, Lead, Qrs
-from .st import measure_fixed_st
+from .st import has_q_wave, measure_fixed_st, measure_st_point
+from .sway import StGuard
 from .traces import above_pq, traces
 
 ALL_LANES = (1 << LANES) - 1
@@ -25,6 +27,8 @@ class Measurer:
         self._method = thesis.Method() if settings.profile == THESIS else t_end.Method()
         self._at_rest: Bounds | None = None
         self._usual_width = qrs.UsualWidth()
+        self._conduction = Conduction()
+        self._guard = StGuard()
 
     def find_qrs(self, average: Average) -> Qrs:
         found = qrs.find(average, self._settings, self._usual_width)
@@ -42,7 +46,11 @@ class Measurer:
             return epoch
         epoch.onset, epoch.j = bounds.onset, bounds.j
         self._measure_fixed_st(epoch, average, bounds)
+        named = found.sound & leads_in(self._settings.standard)[:LANES]
+        epoch.conduction, epoch.qrs_changed = self._conduction.describe(average.wave, bounds, named)
+        _measure_st_points(epoch, average, bounds)
         self._method.measure(epoch, average, found, bounds)
+        self._guard.review(epoch, average.swaying & found.sound)
 
         qts = [float(lead.qt) for lead in epoch.leads if lead.trusted]
         epoch.qtd_leads = len(qts)
@@ -69,6 +77,14 @@ class Measurer:
         for trace, lead in zip(traces(average.wave), epoch.leads, strict=True):
             if not lead.reason:
                 measure_fixed_st(above_pq(trace, level), j, lead)
+
+
+def _measure_st_points(epoch: Epoch, average: Average, bounds: Bounds) -> None:
+    for index, trace in enumerate(traces(average.wave)):
+        if not epoch.leads[index].reason:
+            levelled = above_pq(trace, bounds.level)
+            measure_st_point(levelled, bounds.j, epoch.rr, epoch.leads[index])
+            epoch.q_waves[index] = has_q_wave(levelled, bounds.onset)
 
 
 def _position(given_ms: int, found: float) -> float:

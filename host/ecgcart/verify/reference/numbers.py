@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgcore.layout import FS_HZ
+from ecgcore.layout import FS_HZ, LEADS
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -17,6 +17,10 @@ FRAME_MS = 1000 / FS_HZ
 def nearest(frames: float) -> int:
     """The method chooses a whole frame, or a window's length."""
     return math.floor(frames + 0.5)
+
+
+def leads_in(mask: int) -> Flags:
+    return np.asarray(mask >> np.arange(LEADS) & 1, bool)
 
 
 def clip(value: float, low: float, high: float) -> float:

@@ -22,6 +22,12 @@ class Phases:
     exercise: range  # empty if there is none
     stages: list[int]  # the first epoch of each
     reason: int
+    marker: int | None = None  # of the first stage
+    estimated: int = 0
+
+    @property
+    def late(self) -> range:
+        return self.exercise[2 * len(self.exercise) // 3 :]
 
 
 def settle(rr: Floats, markers: Sequence[Marker], held: int) -> Phases:
@@ -51,7 +57,15 @@ def settle(rr: Floats, markers: Sequence[Marker], held: int) -> Phases:
     if len(rr) > held and _outlasted(held, rr[held:], stages, recovery, plateau):
         reason = codes.TEST_TOO_LONG
     bruce = list(exercise[:: p.STAGE_EPOCHS])
-    return Phases(exercise, stages if len(stages) > 1 else bruce, reason)
+    peak_estimated = recovery is None and (stop < len(rates) or not marks)
+    estimated = (not stages) * codes.START_ESTIMATED + peak_estimated * codes.PEAK_ESTIMATED
+    return Phases(
+        exercise,
+        stages if len(stages) > 1 else bruce,
+        reason,
+        stages[0] if stages else None,
+        estimated if exercise else 0,
+    )
 
 
 def _heart_rates(rr: Floats) -> Floats:

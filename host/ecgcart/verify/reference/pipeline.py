@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgcore.codes import WIDE_RUN
 from ecgcore.layout import HOP_FRAMES, NO_SAMPLE
 from ecgcore.params.detection import RELEASE_FRAMES
 from ecgcore.settings import Settings
 
-from . import phases, pryor, trend
+from . import guideline, phases, pryor, trend
 from .beats import Beats
 from .condition import condition
+from .history import History
 from .measurer import Measurer
 from .numbers import NAN
 from .phases import Marker
@@ -66,13 +68,16 @@ def review(
     settings: Settings,
     fixed_bounds: tuple[float, float] = (NAN, NAN),
 ) -> Review:
-    course = phases.settle(np.array([epoch.rr for epoch in epochs]), markers, settings.trend_epochs)
+    rr = np.array([NAN if epoch.reason == WIDE_RUN else epoch.rr for epoch in epochs])
+    course = phases.settle(rr, markers, settings.trend_epochs)
     held = epochs[: settings.trend_epochs]
-    qt = np.array([[lead.qt if lead.trusted else NAN for lead in it.leads] for it in held])
+    history = History(held, course.marker, settings.standard)
     return Review(
         course.exercise,
-        *trend.follow(qt, course),
-        *pryor.judge(held, course, settings.standard),
+        *trend.follow(history, course),
+        *pryor.judge(held, history, course),
+        *guideline.judge(history, course),
+        estimated=course.estimated,
         overflowed=len(epochs) > len(held),
         marked=bool(markers),
         fixed_onset=fixed_bounds[0],

@@ -9,6 +9,8 @@ from ecgcore import codes
 from ecgcore.layout import EPOCH_FRAMES, FS_HZ
 from ecgcore.params import course as p
 
+from .guideline import is_depressed_at_rest
+from .history import History
 from .numbers import NAN
 from .phases import Phases
 from .records import Epoch, StStage, Verdict
@@ -16,10 +18,13 @@ from .records import Epoch, StStage, Verdict
 MINUTE_EPOCHS = 60 * FS_HZ // EPOCH_FRAMES
 
 
-def judge(epochs: Sequence[Epoch], phases: Phases, standard: int) -> tuple[Verdict, list[StStage]]:
-    leads = [[it.leads[lane] for lane in p.ST_LANES if standard >> lane & 1] for it in epochs]
-    levels = np.array([[lead.fixed_st_uv for lead in row] for row in leads])
+def judge(
+    epochs: Sequence[Epoch], history: History, phases: Phases
+) -> tuple[Verdict, list[StStage]]:
+    leads = [[it.leads[lane] for lane in p.ST_LANES if history.named[lane]] for it in epochs]
+    levels = np.array([[lead.fixed_st_uv for lead in row] for row in leads], float)
     slopes = np.array([[lead.fixed_slope_uv_s for lead in row] for row in leads])
+    levels[history.changed] = NAN
     read = (~np.isnan(levels)).sum(axis=1)
     deep = (levels <= p.DEEP_ST_UV).sum(axis=1)
     flat = ((levels <= p.FLAT_ST_UV) & (slopes < p.FLAT_SLOPE_UV_S)).sum(axis=1)
@@ -31,7 +36,13 @@ def judge(epochs: Sequence[Epoch], phases: Phases, standard: int) -> tuple[Verdi
         stages.append(StStage(number, span.start, at, findings if number and read[at] else NAN))
     read_in_exercise = [read[it.index] for it in stages if it.stage > 0]
     total = float(np.nansum([it.findings for it in stages]))
-    return _verdict(phases, total, read_in_exercise[-1] if read_in_exercise else 0), stages
+    at_rest = slice(phases.exercise.start)
+    abnormal = np.count_nonzero((deep + flat)[at_rest]) > np.count_nonzero(read[at_rest]) / 2
+    depressed = codes.RESTING_DEPRESSION if abnormal or is_depressed_at_rest(history) else 0
+    if reason := phases.reason or history.rest.objection or depressed:
+        return Verdict(codes.INDETERMINATE, reason, NAN), stages
+    read_at_peak = read_in_exercise[-1] if read_in_exercise else 0
+    return _verdict(phases, total, read_at_peak, history.hindrance(phases.late)), stages
 
 
 def _spans(phases: Phases, count: int) -> Iterator[tuple[int, range]]:
@@ -50,13 +61,11 @@ def _spans(phases: Phases, count: int) -> Iterator[tuple[int, range]]:
             yield -minute, range(stop - MINUTE_EPOCHS, stop)
 
 
-def _verdict(phases: Phases, findings: float, read_at_peak: int) -> Verdict:
-    if phases.reason:
-        return Verdict(codes.INDETERMINATE, phases.reason, NAN)
+def _verdict(phases: Phases, findings: float, read_at_peak: int, hindrance: int) -> Verdict:
     if findings >= p.POSITIVE_FINDINGS:
         return Verdict(codes.POSITIVE, 0, findings)
     if len(phases.exercise) < p.LEAST_FIT_POINTS:
         return Verdict(codes.INDETERMINATE, codes.TOO_LITTLE_DATA, NAN)
-    if read_at_peak < len(p.ST_LANES):
-        return Verdict(codes.INDETERMINATE, codes.TOO_FEW_LEADS, NAN)
+    if read_at_peak < len(p.ST_LANES) or hindrance == codes.CONDUCTION_CHANGED:
+        return Verdict(codes.INDETERMINATE, hindrance or codes.TOO_FEW_LEADS, NAN)
     return Verdict(codes.NEGATIVE, 0, findings)

@@ -52,7 +52,7 @@ def _screen(average: Average, lane: int, settings: Settings) -> int:
     if average.no_ecg:
         return codes.NO_ECG
     if average.beats < LEAST_BEATS:
-        return codes.TOO_FEW_BEATS
+        return codes.WIDE_RUN if average.overrun else codes.TOO_FEW_BEATS
     if average.counts[lane] < LEAST_BEATS:
         return codes.NO_SIGNAL
     if average.noise_uv[lane] > NOISE_LIMIT_UV:

@@ -1,6 +1,7 @@
 """What the reference finds. Times are frames, levels are µV, and NaN is not measured."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ class Beat:
     rr_frames: float = NAN
     averaged: int = 0
     discarded: int = 0
+    wide: bool = False
 
     @property
     def epoch(self) -> int:
@@ -42,6 +44,8 @@ class Average:
     rr: float = NAN
     new_shape: bool = False
     no_ecg: bool = False
+    swaying: Flags = field(default_factory=lambda: np.zeros(LANES, bool))
+    overrun: bool = False  # by a run of fast wide beats
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,9 @@ class Lead:
     st60_uv: float = NAN
     st80_uv: float = NAN
     st_slope_uv_s: float = NAN
+    st_j_uv: float = NAN
+    st_point_uv: float = NAN
+    st_point_slope_uv_s: float = NAN
     fixed_st_uv: float = NAN
     fixed_slope_uv_s: float = NAN
     vertex: float = NAN
@@ -91,6 +98,12 @@ class Lead:
     touch: float = NAN
     touch_uv: float = NAN
     zero_uv: float = NAN
+
+    def withhold_st(self, reason: int) -> None:
+        self.st_reason = reason
+        self.st60_uv = self.st80_uv = self.st_slope_uv_s = NAN
+        self.st_j_uv = self.st_point_uv = self.st_point_slope_uv_s = NAN
+        self.fixed_st_uv = self.fixed_slope_uv_s = NAN
 
     def refuse(self, reason: int) -> None:
         self.reason = reason
@@ -106,6 +119,7 @@ class Epoch:
     reason: int = 0
     conduction: int = 0
     qrs_changed: float = NAN
+    q_waves: Flags = field(default_factory=lambda: np.zeros(LEADS, bool))
     onset: float = NAN
     j: float = NAN
     qt: float = NAN
@@ -163,12 +177,24 @@ class StStage:
 
 
 @dataclass(frozen=True)
+class StChange:
+    leads: int = 0  # a mask
+    lead: float = NAN  # where it was largest
+    uv: float = NAN
+    onset: float = NAN
+    resolved: float = NAN
+
+
+@dataclass(frozen=True)
 class Review:
     exercise: range  # of epochs
     trend: Trend
     qtd: Verdict
     st: Verdict
     stages: list[StStage] = field(default_factory=list)
+    guideline: Verdict = Verdict(0, 0, NAN)
+    changes: list[StChange] = field(default_factory=list)  # one of each kind
+    estimated: int = 0
     overflowed: bool = False
     marked: bool = False
     fixed_onset: float = NAN  # the QRS bounds that the ST verdict used
@@ -177,6 +203,12 @@ class Review:
     @property
     def epochs(self) -> int:
         return len(self.trend.qt)
+
+    @property
+    def change(self) -> SimpleNamespace:
+        """Each field of the changes, as a list."""
+        names = [it.name for it in fields(StChange)]
+        return SimpleNamespace(**{k: [getattr(it, k) for it in self.changes] for k in names})
 
     @property
     def exercise_start(self) -> float:

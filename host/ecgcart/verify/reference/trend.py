@@ -1,6 +1,5 @@
 """The QT-dispersion trend and its verdict (Özçakır 1998, 4.2.1)."""
 
-import math
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -9,6 +8,7 @@ from ecgcore import codes
 from ecgcore.layout import LANES, LEADS
 from ecgcore.params import course as p
 
+from .history import History
 from .numbers import FRAME_MS, NAN, Floats
 from .phases import Phases
 from .records import Trend, Verdict
@@ -31,20 +31,22 @@ def parabola(values: Floats, pin: float | None = None) -> Floats:
     return np.asarray(offset + powers @ coefficients)
 
 
-def follow(qt: Floats, phases: Phases) -> tuple[Trend, Verdict]:
-    """`qt` is epochs × leads, of the trusted values."""
-    trend = Trend.untouched(qt)
+def follow(history: History, phases: Phases) -> tuple[Trend, Verdict]:
+    trend = Trend.untouched(history.qt)
     exercise = phases.exercise
     if not exercise:
         return trend, Verdict(codes.INDETERMINATE, phases.reason, NAN)
     for lead in range(LEADS):
         _clean(trend, lead, exercise)
-    late = slice(exercise.stop - math.ceil(len(exercise) / 3), exercise.stop)
-    gaps = _mean_gaps(trend.qt[late])
+    late = phases.late
+    measured = np.count_nonzero(~np.isnan(trend.qt[late]) & ~trend.filled[late], axis=0)
+    counting = (measured * 100 >= len(late) * p.LEAST_LATE_PCT) & ~history.rest.blocked
+    gaps = _mean_gaps(np.where(counting, trend.qt[late], NAN))
     trend.pairs = sorted(gaps, key=lambda pair: -gaps[pair])[: p.TOP_PAIRS]
     trend.qtd = dispersion(trend.qt, trend.pairs)
 
-    if reason := phases.reason or _shortage(exercise, {lead for pair in gaps for lead in pair}):
+    leads = {lead for pair in gaps for lead in pair}
+    if reason := phases.reason or history.rest.objection or _shortage(history, phases, leads):
         return trend, Verdict(codes.INDETERMINATE, reason, NAN)
     mean = float(np.nanmean(trend.qtd[late]))
     positive = blur(mean, Q4) * FRAME_MS > p.POSITIVE_MS
@@ -91,8 +93,10 @@ def _mean_gaps(late: Floats) -> dict[tuple[int, int], float]:
     return gaps
 
 
-def _shortage(exercise: range, leads: set[int]) -> int:
-    if len(exercise) < p.LEAST_FIT_POINTS:
+def _shortage(history: History, phases: Phases, leads: set[int]) -> int:
+    if len(phases.exercise) < p.LEAST_FIT_POINTS:
         return codes.TOO_LITTLE_DATA
+    if reason := history.shortage(phases.late, history.has_qt):
+        return reason
     independent = len(leads & CHEST_LEADS) + min(len(leads - CHEST_LEADS), 2)
     return codes.TOO_FEW_LEADS if independent < p.LEAST_LANES else 0
