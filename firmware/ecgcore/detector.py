@@ -93,7 +93,7 @@ class Detector:
             # and may be a beat after all unless it is faint and blunt.
             usual_t = t_wave and (
                 height < p.SEARCH_T_RATIO * self._noise_level
-                or bend < min(self._faint_bend(), percent(height, p.BLUNT_SELF_PCT))
+                or bend < min(self._faint_bend(since), percent(height, p.BLUNT_SELF_PCT))
             )
             late_enough = since > percent(self._rr, p.SEARCH_FROM_PCT)
             if late_enough and not usual_t and height > self._spare.height:
@@ -120,13 +120,24 @@ class Detector:
         early = since < min(p.EARLY_T_FRAMES, percent(self._rr, p.EARLY_T_RR_PCT))
         if early and height <= last.height and bend < percent(last.bend, p.EARLY_T_PCT):
             return True
-        # These two ignore the RR interval, which T waves that were counted as beats have halved.
-        if bend < self._faint_bend():
+        if bend < self._faint_bend(since):
             return True
-        return bend < min(percent(last.bend, p.BLUNT_T_PCT), percent(height, p.BLUNT_SELF_PCT))
+        blunt = bend < min(percent(last.bend, p.BLUNT_T_PCT), percent(height, p.BLUNT_SELF_PCT))
+        return blunt and self._within_systole(since)
 
-    def _faint_bend(self) -> int:
+    def _faint_bend(self, since: int) -> int:
+        """A peak with less is a T wave, whatever its shape."""
+        if not self._within_systole(since):
+            return 0
         return percent(min(self._beats[self._last].bend, self._qrs_level), p.FAINT_T_PCT)
+
+    def _within_systole(self, since: int) -> bool:
+        last = self._beats[self._last]
+        before = self._beats[(self._last - 1) % _QUEUE]
+        cycle = last.frame - before.frame
+        if before.bend < percent(last.bend, p.BLUNT_T_PCT):
+            cycle += since  # that may have been a T wave too, and have halved the RR interval
+        return since < percent(max(self._rr, cycle), p.BLUNT_T_RR_PCT)
 
     def _last_was_extra(self, frame: int, height: int) -> bool:
         last = self._beats[self._last]

@@ -38,6 +38,7 @@ LOW_T_FRAMES = const(180)
 LOW_T_RR_PCT = const(75)
 LOW_T_PCT = const(50)
 BLUNT_T_FRAMES = const(300)  # the steepest part of T, in a long QT
+BLUNT_T_RR_PCT = const(55)
 BLUNT_T_PCT = const(70)  # of the beat's bend
 BLUNT_SELF_PCT = const(88)  # of its own height: hardly any early beat in MIT-BIH is as blunt
 FAINT_T_PCT = const(38)  # of the beat's bend, or of the QRS level: enough by itself

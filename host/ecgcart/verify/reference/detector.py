@@ -102,6 +102,7 @@ class Detector:
         t_wave = self._is_t_wave(peak, since)
         if t_wave or peak.height <= threshold:
             blunt = 100 * peak.bend < min(self._faint(), peak.height * p.BLUNT_SELF_PCT)
+            blunt = blunt and self._within_systole(since)
             usual_t = t_wave and (blunt or peak.height < p.SEARCH_T_RATIO * self._noise_level)
             late_enough = since > self._rr * p.SEARCH_FROM_PCT / 100
             if late_enough and not usual_t and peak.height > self._spare.height:
@@ -127,8 +128,18 @@ class Detector:
         blunt = min(last.bend * p.BLUNT_T_PCT, peak.height * p.BLUNT_SELF_PCT)
         early = since < min(p.EARLY_T_FRAMES, self._rr * p.EARLY_T_RR_PCT / 100)
         blunter = last.bend * p.EARLY_T_PCT if early and peak.height <= last.height else 0
-        most_bend = max(blunt, self._faint(), blunter) / 100
+        soon = self._within_systole(since)
+        most_bend = max(blunter, max(blunt, self._faint()) if soon else 0) / 100
         return low or (since < p.BLUNT_T_FRAMES and peak.bend < most_bend)
+
+    def _within_systole(self, since: float) -> bool:
+        """If a blunt beat began the last interval, it may have been a T wave and halved it."""
+        before, last = self._beats[-2:]
+        if before is NO_PEAK:
+            return True
+        halved = before.bend < last.bend * p.BLUNT_T_PCT / 100
+        cycle = last.frame - before.frame + (since if halved else 0)
+        return since < max(self._rr, cycle) * p.BLUNT_T_RR_PCT / 100
 
     def _faint(self) -> float:
         """A hundred times the bend below which a peak is faint."""
