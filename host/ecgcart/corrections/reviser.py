@@ -39,7 +39,11 @@ class Reviser:
                 self._made[epoch.number, name] = row
             elif row["value"] is not None:
                 self._unplaced.append((epoch.number, name))
-        return len(self._made) > before
+        if len(self._made) == before:
+            return False
+        if all(lead.level_uv == MISSING for lead in epoch.leads):  # nor does its QRS count
+            epoch.conduction, epoch.qrs_changed = 0, MISSING
+        return True
 
     def mark(self, result: Result) -> None:
         """Put the flags and the automatic values into the result of the run that it revised."""
@@ -72,6 +76,9 @@ class Reviser:
             "was not applied, as the lead has no average beat there": self._unplaced,
             "ends in the QRS or after the next beat has begun": [
                 (k, name) for k, name in moved if _misplaced(epochs[k], epochs[k]["leads"][name])
+            ],
+            "is not in the trend, as the QRS is not that of rest": [
+                (k, name) for k, name in moved if epochs[k]["qrs_changed"]
             ],
             "was rejected by the trend, as too far from the lead's parabola": [
                 (k, name) for k, name in moved if k in trend[name]["rejected"]

@@ -21,7 +21,7 @@ class Link:
 @dataclass(frozen=True)
 class Links:
     grounds: dict[str, list[Link]]
-    runs: list[Link]
+    runs: dict[str, list[Link]]
     warnings: list[list[Link]]
 
 
@@ -35,7 +35,7 @@ def of(view: View, strips: Strips) -> Links:
     found = view.moments
     return Links(
         grounds={key: links(moments) for key, moments in found.grounds.items()},
-        runs=links(found.runs),
+        runs={kind: links(moments) for kind, moments in found.runs.items() if moments},
         warnings=[
             links(moments) or _untimed(warning, view, strips)
             for warning, moments in zip(view.data["warnings"], found.warnings, strict=True)

@@ -1,4 +1,4 @@
-"""The moments that the report's words link to: grounds of verdicts, ectopic runs and warnings."""
+"""The moments that the report's words link to: grounds of verdicts, runs of beats and warnings."""
 
 import math
 import re
@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from ..analysis.epoch_info import EPOCH_S
-from ..outputs import formatting
+from ..outputs import formatting, st_words
 from ..readers.markers import seconds
 from ..schema import ResultInfo
 
+WIDE, ECTOPIC = "Runs of wide beats", "Ectopic"
+MOST_WIDE_RUNS = 5
 MOST_RUNS = 8
 FEWEST_LISTED = 3  # single ectopic beats make up this number
 # A time within a warning, such as "at 4:20" or "from 260 s".
@@ -26,26 +28,33 @@ class Moment:
 @dataclass(frozen=True)
 class Moments:
     grounds: dict[str, list[Moment]]  # by the verdict's key in the summary
-    runs: list[Moment]  # of ectopic beats
-    more_runs: int  # shorter ones, which are not listed
+    runs: dict[str, list[Moment]]  # the longest of each kind, in their order in time
+    more_runs: dict[str, int]  # shorter ones, which are not listed
     warnings: list[list[Moment]]  # for each warning, the times that it names
 
     def all(self) -> list[Moment]:
-        groups = (*self.grounds.values(), self.runs, *self.warnings)
+        groups = (*self.grounds.values(), *self.runs.values(), *self.warnings)
         return [moment for group in groups for moment in group]
 
 
 def find(data: ResultInfo) -> Moments:
     runs = _ectopic_runs(data) if data["epochs"] else []
     listed = max(FEWEST_LISTED, min(MOST_RUNS, sum(len(run) > 1 for run in runs)))
+    wide = sorted(data["summary"]["wide_runs"], key=lambda run: -run["beats"])
     return Moments(
         grounds={
             "qtd": _dispersion_grounds(data),
             "st_guideline": _guideline_grounds(data),
             "st": _pryor_grounds(data),
         },
-        runs=[_run(data, times_s) for times_s in sorted(runs[:listed])],
-        more_runs=max(0, len(runs) - listed),
+        runs={
+            WIDE: [
+                Moment(st_words.wide_run(run), int(run["start_s"] // EPOCH_S))
+                for run in sorted(wide[:MOST_WIDE_RUNS], key=lambda run: run["start_s"])
+            ],
+            ECTOPIC: [_run(data, times_s) for times_s in sorted(runs[:listed])],
+        },
+        more_runs={WIDE: len(wide[MOST_WIDE_RUNS:]), ECTOPIC: len(runs[listed:])},
         warnings=[_named_in(warning, data) for warning in data["warnings"]],
     )
 

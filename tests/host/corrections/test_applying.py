@@ -100,6 +100,13 @@ def test_a_lead_that_is_left_out_leaves_the_st_verdict_too(recording, automatic)
     assert data["epochs"][5]["leads"]["V5"]["reason"] == "excluded"
 
 
+def test_the_main_st_verdict_follows_what_is_left_out(recording):
+    data = corrected(recording, (50, 155, "all", "exclude"))
+    assert data["corrections"]["automatic"]["st_guideline"]["verdict"] == "positive"
+    assert data["summary"]["st_guideline"]["verdict"] == "indeterminate"
+    assert data["epochs"][10]["qrs_changed"] is data["epochs"][10]["conduction"] is None
+
+
 def test_a_span_holds_whole_epochs_and_a_later_row_wins(recording):
     data = corrected(recording, (25, "1:05", "all", "exclude"), (40, 50, "v2", "qt_ms", 350))
     epochs = data["epochs"]

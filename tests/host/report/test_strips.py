@@ -11,6 +11,7 @@ import pytest
 import benches
 import ecgcart
 from ecgcart import cli, report, synth
+from ecgcart.outputs import formatting
 from ecgcart.report import doubts, review, strips, view
 from ecgcart.result import Origin
 from ecgcore.layout import LEAD_NAMES
@@ -63,6 +64,16 @@ def test_without_room_for_all_the_strips_that_matter_stay(exercise, monkeypatch)
     assert f"holds the signal of {len(kept(html))} of\n    36 epochs" in html
     assert {"run of 4 at 1:12", "5:15", "1:35"} <= set(links(html))
     assert max(reads) < 2 * 5000
+
+
+def test_wide_runs_and_the_st_verdict_lead_to_their_strips(exercise):
+    result = edited(exercise)
+    summary = result.data["summary"]
+    summary["wide_runs"] = [{"start_s": 83.4, "duration_s": 2.0, "beats": 7, "hr_bpm": 180}]
+    found = links(report.render(result))
+    assert found["7 beats from 1:23, 2.0 s at 180 bpm"] == 8
+    onset_s = summary["st_guideline"]["changes"][0]["onset_s"]
+    assert found[f"onset at {formatting.clock(onset_s)}"] == onset_s // 10
 
 
 def test_a_warning_about_a_gap_leads_to_the_gap(exercise):
