@@ -33,16 +33,22 @@ def test_it_fits_a_pyboards_heap_and_leaves_all_else_alone(capsys):
 
 
 @pytest.mark.parametrize(
-    ("heap_kb", "status", "message"),
-    [(64, 2, "KB of heap; one lead needs"), (90, 1, "ran out of heap"), (200, 1, "test gave")],
+    ("heap_kb", "spoilt", "status", "message"),
+    [
+        (64, None, 2, "KB of heap; one lead needs"),
+        (86, None, 1, "ran out of heap"),
+        (200, ("inlet.py", "(16384, ", "("), 1, "the known-answer test gave"),
+        (200, ("_core/kernels/convert.py", "= 8192", "= 0"), 1, "kernels on the board: resample"),
+    ],
 )
 def test_a_board_that_cannot_run_it_rightly_is_reported(
-    capsys, monkeypatch, heap_kb, status, message
+    capsys, monkeypatch, heap_kb, spoilt, status, message
 ):
-    """The board's filter is a sixteenth of a sample out of step."""
     sources = dict(embedding._sources(short=True))
-    assert "(16384, " in sources["ecgembed/inlet.py"]
-    sources["ecgembed/inlet.py"] = sources["ecgembed/inlet.py"].replace("(16384, ", "(")
+    if spoilt:
+        path = f"ecgembed/{spoilt[0]}"
+        assert spoilt[1] in sources[path]
+        sources[path] = sources[path].replace(*spoilt[1:])
     monkeypatch.setattr(embedding, "_sources", lambda short: sources)
     files = {f"lib/{name}": it for name, it in embedding.module_library("viper", "armv7m").items()}
     with mpy.serial_board(files, heap_kb) as port:

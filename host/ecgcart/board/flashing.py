@@ -112,8 +112,8 @@ def flash(repl: Repl, backend: str | None, say: Say) -> None:
     copied = mirror(repl, files, [str(board.lib / package) for package in PACKAGES])
     say(f"{backend} build: {copied} of {len(files)} files copied, and all checked by SHA-256")
     repl.restart()
-    _check_origin(repl, board.lib)
-    _check_kernels(repl)
+    check_origin(repl, board.lib, PACKAGES)
+    check_kernels(repl)
     repl.restart()
     free_bytes = _known_answer(repl)
     say(f"known-answer test passed, with {free_bytes // 1024} KB of heap to spare")
@@ -151,9 +151,9 @@ def mirror(repl: Repl, files: dict[str, bytes], tops: list[str]) -> int:
     return len(changed)
 
 
-def _check_origin(repl: Repl, lib: PurePosixPath) -> None:
+def check_origin(repl: Repl, lib: PurePosixPath, packages: tuple[str, ...]) -> None:
     """Frozen modules, and those beside main.py, come before the lib folder."""
-    for package in PACKAGES:
+    for package in packages:
         found = repl.run(f"print(__import__({package!r}).__path__)").strip()
         if found != str(lib / package):
             raise BoardError(
@@ -163,7 +163,7 @@ def _check_origin(repl: Repl, lib: PurePosixPath) -> None:
             )
 
 
-def _check_kernels(repl: Repl) -> None:
+def check_kernels(repl: Repl) -> None:
     if wrong := kernel_check.wrong_kernels(repl.run):
         raise BoardError(
             f"the known-answer test found wrong kernels on the board: {', '.join(wrong)}"
