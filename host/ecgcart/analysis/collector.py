@@ -16,7 +16,7 @@ from ..reasons import NOT_RECEIVED
 from ..recording import Marker
 from ..result import AverageBeat, Result
 from ..schema import DISPLAY_ORDER, FORMAT, BeatInfo, EpochInfo, ResultInfo, StLevel
-from . import epoch_info, marker_check, wide_beats
+from . import electrodes, epoch_info, marker_check, wide_beats
 from .epoch_info import EPOCH_S
 from .summary_info import Ending
 
@@ -37,6 +37,7 @@ class Collector(Listener):
         self.averages: dict[int, AverageBeat] = {}
         self.summary: Summary | None = None
         self._wide_runs = wide_beats.Runs()
+        self.swap_warning: str | None = None  # that limb electrodes seem to be swapped
         self._stride = 1
         self._saturated = 0
         self._saturated_from_s = 0
@@ -141,6 +142,8 @@ class Collector(Listener):
             self.averages = {k: beat for k, beat in self.averages.items() if self._keeps(k)}
         if self._keeps(index) and (beat := epoch_info.average_beat(epoch, self._leads)):
             self.averages[index] = beat
+            if len(self.averages) <= electrodes.FIRST_EPOCHS:
+                self.swap_warning = electrodes.warning(self.epochs, self.averages)
 
     def _keeps(self, index: int) -> bool:
         return index < TREND_EPOCHS or index % self._stride == 0
@@ -149,6 +152,8 @@ class Collector(Listener):
         reasons = [epoch["reason"] for epoch in self.epochs.values()]
         if set(reasons) <= {"too_few_beats", "no_ecg"}:
             yield "no repeating heartbeat was found"
+        if self.swap_warning:
+            yield self.swap_warning
         if denied := reasons.count("no_ecg"):
             yield (
                 f"{denied} of {len(reasons)} epochs show no believable QRS, only noise or small "

@@ -84,6 +84,8 @@ def _measures(live: Live) -> str:
 
 def _faults(live: Live) -> str:
     faults = [f"LEAD OFF: {' '.join(live.electrodes_off)}"] if live.electrodes_off else []
+    if live.collector.swap_warning:
+        faults.append("LIMB ELECTRODES SWAPPED?")
     if live.lost_frames:
         faults.append(f"{formatting.counted(live.lost_frames, 'sample')} lost")
     return "; ".join(faults)

@@ -20,8 +20,11 @@ Keys = Callable[[], str]  # what was typed since the last call
 
 def run(live: Live) -> None:
     if not sys.stderr.isatty():
+        warned = False
         while live.poll():
-            pass
+            if not warned and (warning := live.collector.swap_warning):
+                _write(f"warning: {warning}\n")
+                warned = True
         return
     with _keyboard() as keys:
         if keys:

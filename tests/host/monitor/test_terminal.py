@@ -4,6 +4,7 @@ import sys
 import termios
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 
 from ecgcart import monitor
@@ -72,3 +73,15 @@ def test_a_narrow_line_keeps_the_lead_off_warning(live):
     line = terminal.status_line(live, 40)
     assert len(line) == 39
     assert "LEAD OFF: V3" in line
+
+
+def test_swapped_electrodes_are_announced_once_while_the_test_is_young(live, capsys):
+    live._blocks = (block * np.array([-1] + [1] * 7, np.int32) for block in live._blocks)
+    seen = []
+    live.script = {
+        15: lambda: seen.extend([capsys.readouterr().err, terminal.status_line(live, 200)]),
+        45: live.stop,
+    }
+    terminal.run(live)
+    assert "arm electrodes are swapped" in seen[0] and "LIMB ELECTRODES SWAPPED?" in seen[1]
+    assert capsys.readouterr().err == ""
