@@ -65,6 +65,24 @@ def test_v2_gives_the_interval_when_lead_ii_has_next_to_no_t_wave(run_method, tr
     assert 1000 * (found["t_end_s"] - found["beat_s"]) == pytest.approx(345, abs=5)  # II's own
 
 
+@pytest.mark.parametrize(
+    "corners",
+    [
+        [(60, 0), (130, 90), (200, 0)],  # a bowed ST segment
+        [
+            (100, 0),
+            (200, -60),
+            (270, 15),
+            (345, -60),
+            (500, 0),
+        ],  # a ripple at the isoelectric level
+    ],
+)
+def test_v2_gives_the_interval_when_what_lead_ii_shows_is_no_t_wave(run_method, train, corners):
+    leads = {"II": train(QRS + corners, BEATS_S), "V2": train(QRS + t_wave(), BEATS_S)}
+    assert run_method("christov", leads, BEATS_S)["t_search_lead"] == "V2"
+
+
 def test_an_epoch_with_the_lead_off_has_a_reason_and_the_others_a_qt(run_method, train):
     beats_s = np.arange(0.5, 30)
     uv = train(QRS + t_wave(), beats_s, 30)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...recording import Recording
 from ...schema import ResultInfo
-from ..signals import FRAME_MS, Beats, Leads, Mask, bridged, frames, is_whole
+from ..signals import FRAME_MS, Beats, Leads, Mask, Signal, bridged, frames, is_whole
 from .delineate import TSearch, find_qrs, qrs_onset, smallest_angle, t_search
 from .filters import conditioned, mains_frequency_hz
 
@@ -63,8 +63,8 @@ class _Method:
             return _failure("no_flat_segment")
         searches = {name: t_search(uv, find_qrs(uv, beat), rr_ms) for name, uv in waves.items()}
         for name, search in searches.items():
-            if search and abs(search.height_uv) >= LEAST_T_UV:
-                end = smallest_angle(waves[LEAD], search.left, search.right, _opening(name, search))
+            if search and search.amplitude_uv >= LEAST_T_UV:
+                end = _t_end(waves[LEAD], search)
                 onset_s, end_s = (round((first * FRAME_MS + ms) / 1000, 3) for ms in (onset, end))
                 beat_s = float(self.beats.time_s[k])
                 values = (float(end - onset), onset_s, end_s, beat_s, round(rr_ms, 1), name)
@@ -72,9 +72,9 @@ class _Method:
         return _failure("low_t" if searches[LEAD] else "no_flat_segment")
 
 
-def _opening(lead: str, search: TSearch) -> float:
-    """An upright T wave ends in a corner that opens upwards. V2 cannot say which lead II has."""
-    return search.height_uv if lead == LEAD else 0
+def _t_end(uv: Signal, search: TSearch) -> int:
+    """A T wave that falls through the interval ends in a corner that opens upwards."""
+    return smallest_angle(uv, search.left, search.right, uv[search.left] - uv[search.right])
 
 
 def _failure(reason: str) -> dict[str, Any]:

@@ -26,6 +26,7 @@ ARM_MS = 10
 QRS_HALF_MS = 60  # the largest peak is looked for this far from the beat's time
 LEVEL_HALF_MS = 200  # and measured against the median of this stretch
 BAZETT_QT_MS = 440  # expected at 60 bpm
+EARLIEST_T_SHARE = 0.4  # of the expected QT: a peak sooner after the QRS's is a bowed ST segment
 ANGLE_UV_PER_MS = 0.5  # the slope that is drawn at 45°
 
 
@@ -39,7 +40,7 @@ class Qrs:
 class TSearch:
     left: int
     right: int
-    height_uv: float  # of the peak above the right end
+    amplitude_uv: float  # 0 if what was found is no T wave
 
 
 def find_qrs(uv: Signal, beat: int) -> Qrs:
@@ -82,7 +83,18 @@ def t_search(uv: Signal, qrs: Qrs, rr_ms: float) -> TSearch | None:
     right = int(tail[wings(uv, tail).argmin()])
     height_uv = float(uv[peak] - uv[right])
     lower = np.abs(uv[peak : right + 1] - uv[right]) <= T_LEFT_SHARE * abs(height_uv)
-    return TSearch(peak + int(lower.argmax()), right, height_uv)
+    observed = peak - qrs.peak >= EARLIEST_T_SHARE * qt_ms
+    amplitude_uv = _amplitude_uv(uv, qrs, peak, height_uv) if observed else 0
+    return TSearch(peak + int(lower.argmax()), right, amplitude_uv)
+
+
+def _amplitude_uv(uv: Signal, qrs: Qrs, peak: int, height_uv: float) -> float:
+    """A T wave stands clear of the isoelectric segment before the QRS, and of its own end."""
+    flat = flat_segment(uv, qrs, -1)
+    if flat is None:
+        return abs(height_uv)
+    above_uv = float(uv[peak] - uv[flat : flat + FLAT_MS].mean())
+    return min(abs(above_uv), abs(height_uv))
 
 
 def wings(uv: Signal, at: Indices) -> Signal:
