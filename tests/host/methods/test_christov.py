@@ -71,9 +71,9 @@ def test_v2_gives_the_interval_when_lead_ii_has_next_to_no_t_wave(run_method, tr
         [(60, 0), (130, 90), (200, 0)],  # a bowed ST segment
         [
             (100, 0),
-            (200, -60),
-            (270, 15),
-            (345, -60),
+            (200, -25),
+            (270, 25),
+            (345, -25),
             (500, 0),
         ],  # a ripple at the isoelectric level
     ],
