@@ -195,6 +195,7 @@ def test_a_beat_with_an_unknown_label_is_kept_and_not_taken_for_a_normal_one(lab
     ("kind", "sections"),
     [
         (wire.EPOCH, [[1 << 28], *[[0]] * 12]),
+        (wire.EPOCH, [[0, 5000, 9, 0], *[[0]] * 12]),
         (wire.ST_STAGE, [[1, 0, -9]]),
         (wire.SUMMARY, [[1 << 28], [1]]),
         (wire.SUMMARY, [[6], [144]]),

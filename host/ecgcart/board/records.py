@@ -24,6 +24,7 @@ from .link import Message
 T = TypeVar("T")
 
 _MOST_EPOCHS = wire.LONGEST_TEST_FRAMES // EPOCH_FRAMES + 1
+_LONGEST_RR_Q4 = 6 * EPOCH_FRAMES << 4  # a minute; a longer one would give a rate of zero
 
 # For each field that holds a code: the names of those known, and the one that claims least.
 _CODES: dict[str, tuple[Sequence[object], int]] = {
@@ -64,6 +65,8 @@ class Rebuilder:
             case wire.EPOCH:
                 epoch = _epoch(message)
                 _check("an epoch's number", [epoch.number], _MOST_EPOCHS)
+                if epoch.rr_q4 != MISSING and not 0 < epoch.rr_q4 < _LONGEST_RR_Q4:
+                    raise ValueError("an RR interval is out of range")
                 self._epoch, self._wave = epoch, array("H")
                 listener.on_epoch(self._epoch)
             case wire.WAVE:

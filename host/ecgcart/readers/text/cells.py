@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
 SPACES = " "
 SEPARATORS = ("\t", ";", "|", ",", SPACES)  # of two that fit equally well, the earlier
@@ -22,6 +23,7 @@ _DURATION = re.compile(r"(-?\d+(?:[.,]\d+)?(?:e-\d+)?) ?(m?)s(?:ec)?", re.ASCII)
 _NEGATIVE = re.compile(r"\((\d[\d.,' ]*)\)|(\d[\d.,' ]*)-")
 _SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]")
 _PLAIN = str.maketrans("−–’", "--'")
+_remembered = lru_cache(4096)  # the sampled cells repeat, and each is looked at several times
 _QUOTES = " '\"\t"
 
 
@@ -52,6 +54,7 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING or bool(_SHEET_ERROR.fullmatch(cell.lower()))
 
 
+@_remembered
 def is_value(cell: str) -> bool:
     """A number in some spelling, or a time of day."""
     word = _plain(cell)
@@ -62,6 +65,7 @@ def is_value(cell: str) -> bool:
     return clock_s(word) is not None
 
 
+@_remembered
 def clock_s(cell: str) -> float | None:
     """The seconds of 0.002 sec, of m:ss.fff or of a time of day, with or without its date."""
     if duration := _DURATION.fullmatch(cell):
@@ -129,17 +133,20 @@ def marks_shown(column: list[str]) -> tuple[set[str], Counter[str]]:
     The count is by mark for cells such as 1,234, and under "" for whole numbers other than zero.
     """
     decimal, unsettled = set(), Counter[str]()
-    for word in filter(_NUMBER.fullmatch, map(_plain, column)):
+    for word, count in Counter(map(_plain, column)).items():
+        if not _NUMBER.fullmatch(word):
+            continue
         marks = [mark for mark in ".," if mark in word]
-        unsettled[""] += not marks and word != "0"
+        unsettled[""] += count * (not marks and word != "0")
         for mark in marks:
             if _GROUPED[mark].fullmatch(word):
-                unsettled[mark] += 1
+                unsettled[mark] += count
             else:
                 decimal.add(mark)
     return decimal, unsettled
 
 
+@_remembered
 def _plain(cell: str) -> str:
     """With ASCII digits and signs, and a spreadsheet's (5) and 5- as -5."""
     word = unicodedata.normalize("NFKC", cell).translate(_PLAIN).lower()

@@ -40,9 +40,11 @@ def find_spellings(columns: list[list[str]], heading: Heading) -> list[Spelling]
 
 
 def _rises(column: list[str], spelling: Spelling) -> bool:
-    values = []
+    highest, rises = -math.inf, 0
     for cell in column:
         with suppress(ValueError):
-            values.append(spelling.value(cell))
-    known = [value for value in values if not math.isnan(value)]
-    return len(set(known)) > 2 and known == sorted(known)
+            if (value := spelling.value(cell)) < highest:
+                return False
+            if value > highest:
+                highest, rises = value, rises + 1
+    return rises > 2
