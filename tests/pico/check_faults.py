@@ -4,7 +4,6 @@ import pytest
 
 from benches import Bench, bench, resting
 from ecgboard.known_answer import KnownAnswer
-from ecgcart import analyze
 from ecgcart.analysis import backends
 from ecgcart.board import kernel_check
 from ecgcart.board.session import Session
@@ -63,20 +62,21 @@ def test_a_laptop_that_sleeps_finds_the_test_going_on(it):
 
 
 def test_with_its_cable_pulled_it_ends_the_test_and_keeps_the_verdicts():
-    with bench(resting(10), "pico", "uf2") as it:
-        it.start(it.patient.frames()).until(1)
+    """It is away for longer than the watchdog allows."""
+    with bench(resting(6), "pico", "uf2") as it:
+        start_at_once(it).until(1)
         it.board.inject(Step(wired.BUS_SUSPENDED, 1))
-        without_a_host(it, 13)
+        without_a_host(it, 8)
         it.board.inject(Step(wired.REPLUGGED))
         session = next_host(it)
         session.resume()
         while session.poll():
             pass
         assert it.run.pico.resets == 0
-    assert (session.status.frames, session.status.lost_frames) == (5000, 0)
-    ours, hosts = session.collector.result("", 500, 10).data, analyze(resting(10)).data
-    assert session.collector.summary.epochs == 1
-    assert ours["summary"]["qtd"]["reason"] == hosts["summary"]["qtd"]["reason"]
+    assert (session.status.frames, session.status.lost_frames) == (3000, 0)
+    with bench(resting(6)) as on_the_host:
+        expected = start_at_once(on_the_host).finish().session.collector.summary
+    assert vars(session.collector.summary) == vars(expected) and expected.epochs == 1
 
 
 @pytest.mark.parametrize("fault", [Step(rig.BROWN_OUT), Step(rig.DATA_READY_CUT, 1)])

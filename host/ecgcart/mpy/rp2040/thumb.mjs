@@ -29,7 +29,7 @@ export function adopt(mcu) {
   mcu.flashView = view(flash);
   mcu.sram = bytes.subarray(place(RAM), place(RAM) + RAM_BYTES);
   mcu.sramView = view(mcu.sram);
-  mcu.core.registers = new Uint32Array(r.buffer);
+  mcu.core.registers = new Uint32Array(r.fill(0).buffer);
 }
 
 /** Runs until `most` cycles have passed or an instruction is beyond it. Returns the cycles. */

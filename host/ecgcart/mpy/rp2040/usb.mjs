@@ -8,6 +8,7 @@ const IDLE_FRAMES = 3; // after which a device takes the bus for suspended
 // From opening the port to the first byte. For 16 frames MicroPython queues an event for each, and
 // a script that kept it busy then would overflow the queue.
 const OPENING_FRAMES = 50;
+const RESET_FRAMES = 20; // from plugging in to the first frame; rp2040js resets the bus after 10
 const [SOF_RD, SIE_STATUS] = [0x48, 0x50];
 const [SUSPENDED, RESUMED] = [1 << 4, 1 << 11]; // in SIE_STATUS
 const DEV_SOF = 1 << 17; // in INTR
@@ -21,6 +22,7 @@ export class UsbHost {
   #owed = false; // whether it awaits their acknowledgement
   #idleFrames = 0;
   #openFrames = 0;
+  #resetFrames = 0; // still to pass
   #usb;
   #cdc;
 
@@ -59,6 +61,7 @@ export class UsbHost {
   /** As when the cable is put back: the bus is reset, and what was on its way is lost. */
   replug() {
     this.awake = true;
+    this.#resetFrames = RESET_FRAMES;
     this.#owed = false;
     this.#idleFrames = this.#packets.length = this.#unsent.length = 0;
     this.#enumerate();
@@ -73,6 +76,7 @@ export class UsbHost {
 
   #frame() {
     const usb = this.#usb;
+    if (this.#resetFrames && this.#resetFrames--) return;
     if (!this.awake) {
       if (++this.#idleFrames === IDLE_FRAMES) this.#signal(SUSPENDED);
       return;
