@@ -28,7 +28,7 @@ from ecgcart.verify.probed_runs import CrashError
 from ecgcart.verify.reference.numbers import FRAME_MS
 from ecgcart.verify.trial import RecordingTrial, Trial
 from mutations import Mutant, mutants
-from reach import PLAN, ROOT, Run, decisions, trace
+from reach import PLAN, ROOT, SOURCES, Run, decisions, trace
 
 TARGET = 0.98
 
@@ -71,6 +71,10 @@ class Corpus:
 
 
 def change_between(sound: taps.Taps, other: taps.Taps) -> Change:
+    """A drill of the detector has no records, so there its detections stand for beats."""
+    found = (it.tables["detection"]["frame"].tolist() for it in (sound, other))
+    if not len(sound.tables["Epoch"]) and next(found) != next(found):
+        return Change.RESULT
     change = Change.NONE
     for record, listed in fields.TABLE.items():
         if len(sound.tables[record]) != len(other.tables[record]):
@@ -108,8 +112,7 @@ def _fails_alone(evidence: Evidence) -> bool:
 
 
 def _try(mutant: Mutant, corpus: Corpus, outcome: Outcome, verify: bool, pipe: Connection) -> None:
-    texts = meter.sources()
-    copy = meter.Copy(texts | {mutant.path: mutant.apply(texts[mutant.path])})
+    copy = meter.Copy(SOURCES | {mutant.path: mutant.apply(SOURCES[mutant.path])})
     for run in _differing(mutant, copy, corpus, outcome):
         if verify and not outcome.caught and run.trial.name not in outcome.evidence:
             for evidence in run.trial.by_profile(PLAN, copy):
@@ -142,7 +145,7 @@ class Judge:
         self._built_in = Corpus(trials)
         self._witnesses = Corpus(witnesses) if witnesses else None
         self._sound: dict[str, Evidence] = {}
-        self._copy = meter.Copy(meter.sources())
+        self._copy = meter.Copy(SOURCES)
 
     def __call__(self, mutant: Mutant) -> Outcome:
         outcome = forked(mutant, self._built_in, Outcome(), verify=True)

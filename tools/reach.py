@@ -29,10 +29,13 @@ SHARED = ("__init__", "buffers", "codes", "layout", "port", "records", "scratch"
 NOT_RUN = ("if TYPE_CHECKING", "def sum_up_again", "if self.reviser")
 
 
+SOURCES = meter.sources()
+
+
 def decisions() -> dict[str, str]:
     """The source of each module that holds decisions."""
     left_out = {f"{name}.py" for name in SHARED}
-    sources = meter.sources().items()
+    sources = SOURCES.items()
     return {path: text for path, text in sources if "/" not in path and path not in left_out}
 
 
@@ -63,7 +66,7 @@ def trace(trials: Iterable[Trial], *, branch: bool = False) -> tuple[list[Run], 
         coverage.exclude(line)
     runs = []
     trials = list(trials)
-    copy = _Traced(meter.sources())
+    copy = _Traced(SOURCES)
     with coverage.collect():
         for trial in trials:
             for profile in trial.profiles(PLAN):

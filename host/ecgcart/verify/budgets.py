@@ -36,6 +36,7 @@ QUALITY = Budget("envelope", "lane weights", "", 1 / 512, 0.0015)
 # half, which goes up: a bias of 0.05 and an SD of 0.016. Bends are then exact, so the RMS is 0.037.
 ENVELOPE = Budget("envelope", "heights and bends", "µV", 0.105, 0.04)
 DETECTIONS = Budget("detect", "beats found")
+PEAKS = Budget("detect", "heights and level", "µV", 0.2, 0.05)  # 0.01 a beat, which then fades
 CORRELATION = Budget("align", "correlation", "", 0.005, 0.0005)
 TEMPLATE = Budget("align", "template", "µV", 0.07, 0.04)
 AXIS = Budget("align", "principal axis", "", 0.005, 0.0005)

@@ -6,22 +6,37 @@ to end, and the core runs on the host alone.
 
 import math
 from collections.abc import Sequence
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from ecgcore.layout import EPOCH_FRAMES, LANES, LEAD_NAMES, MISSING, WAVE_PER_UV, WAVE_ZERO
+from ecgcore.layout import (
+    EPOCH_FRAMES,
+    HOP_FRAMES,
+    LANES,
+    LEAD_NAMES,
+    MISSING,
+    WAVE_PER_UV,
+    WAVE_ZERO,
+)
 from ecgcore.params.beats import FULL_WEIGHT
-from ecgcore.settings import PROFILE_NAMES, Settings
+from ecgcore.params.detection import FLOOR_REACH_HOPS, RELEASE_FRAMES
+from ecgcore.settings import PROFILE_NAMES, STAGE, Settings
 
 from . import epoch_stages, fields, probed_runs
 from .evidence import Plan
 from .meter import Copy
+from .reference.detector import Detector, frame_of, known_at
+from .reference.envelope import Envelope
 from .reference.numbers import NAN
 from .reference.phases import Marker
 from .reference.records import Average, Epoch
+from .stream_stages import detect
 from .tally import Ledger
 from .taps import Taps
+from .ties import Stepper
 from .trial import Trial
 
 
@@ -47,14 +62,53 @@ class Drill(Trial):
         return probed_runs.on_host(backend, copy, self.settings(profile), self._play)
 
     def _play(self, core: Any, _: Any) -> None:
+        """Calls out of turn must do nothing."""
         core.rewind()
         self._feed(core)
-        core._end = 0
+        early = core.step()
+        core._end, core._stream.now = 0, 1
+        core.finish()
         while core.step():
             pass
+        if early or core.step():
+            raise ValueError("the core has work to do before `finish`, or after its summary")
 
     def _feed(self, core: Any) -> None:
         raise NotImplementedError
+
+
+class PeakDrill(Drill):
+    """An envelope, for the detector. The drill stands in for the core's `Envelope`."""
+
+    def __init__(self, name: str, envelope: Envelope) -> None:
+        super().__init__(name, {"standard": 0xFF, "trend_epochs": 0})
+        self._envelope = envelope
+
+    def profiles(self, plan: Plan) -> Sequence[str]:
+        return plan.profiles[:1]
+
+    def _feed(self, core: Any) -> None:
+        given, probe, stream = self._envelope, core._listener, core._stream
+        detector, ticks = core._beats.detector, known_at(given)
+        detector._envelope = envelope = SimpleNamespace(advance=lambda: hop in ticks)
+        core.mark(STAGE)  # with no trend, it means nothing
+        probe._frames = stream.now = FLOOR_REACH_HOPS * HOP_FRAMES
+        for hop, live_lanes in enumerate(given.live_lanes[:-FLOOR_REACH_HOPS].tolist()):
+            envelope.live_lanes = live_lanes
+            probe._frames += HOP_FRAMES
+            stream.now += HOP_FRAMES
+            if hop in ticks:
+                envelope.peak_frame = frame_of(ticks[hop]) + stream.now - probe._frames
+                envelope.peak_height = round(given.heights[ticks[hop]] * HOP_FRAMES)
+                envelope.peak_bend = round(given.bends[ticks[hop]] * HOP_FRAMES)
+            if peak := type(detector).advance(detector, stream.now):
+                probe.on_detection(detector, peak)
+            elif stream.now >= EPOCH_FRAMES + RELEASE_FRAMES:
+                detector.next_epoch()
+                stream.next_epoch()
+
+    def compare(self, ledger: Ledger, taps: Taps, profile: str) -> None:
+        Stepper(ledger, Detector()).take(partial(detect, taps, self._envelope, 1))
 
 
 class ShapeDrill(Drill):

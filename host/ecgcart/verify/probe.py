@@ -113,7 +113,8 @@ class Probe(Recorder):
         _wrap(beats.averager, "add", self._add)
         _wrap(beats.averager, "forget", self._forget)
         _wrap(core._measurer, "begin", self._begin)
-        _wrap(core._review._trend._curve, "fit", self._fit_curve)
+        if core._review:
+            _wrap(core._review._trend._curve, "fit", self._fit_curve)
 
     def _emit(self, tap: str, numbers: list[int], data: bytes = b"") -> None:
         head = self._row[: self._begin_row(tap)]
@@ -153,10 +154,13 @@ class Probe(Recorder):
         quality = self._raw(envelope.quality(now - (FLOOR_REACH_HOPS + 1) * HOP_FRAMES))
         self._emit("envelope", [], quality + heights + bends)
         if peak is not None:
-            upcoming = self._absolute(detector.upcoming())
-            frame = self._absolute(peak.frame)
-            self._emit("detection", [frame, upcoming, peak.height, peak.bend, peak.level])
+            self.on_detection(detector, peak)
         return peak
+
+    def on_detection(self, detector: "Any", peak: "Any") -> None:
+        upcoming = self._absolute(detector.upcoming())
+        frame = self._absolute(peak.frame)
+        self._emit("detection", [frame, upcoming, peak.height, peak.bend, peak.level])
 
     def _cut(self, _: "Any", call: "Any", detected: int) -> "Any":
         self._matched = self._absolute(detected)

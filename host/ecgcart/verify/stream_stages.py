@@ -4,6 +4,7 @@ Both profiles share these stages. Each stage of the reference is given the core'
 stage, so errors do not add up.
 """
 
+from dataclasses import fields
 from functools import partial
 
 import numpy as np
@@ -26,6 +27,8 @@ from .tally import Ledger
 from .taps import Row, Taps
 from .ties import Stepper
 
+PEAK_SIZES = [it.name for it in fields(Detection) if it.type is float]
+
 
 class StreamStages:
     def __init__(self, ledger: Ledger, taps: Taps, settings: Settings, names: places.Names) -> None:
@@ -44,7 +47,7 @@ class StreamStages:
             signal = Signal(uv, np.isnan(steps))
             self._condition(signal, steps, take)
             heights = self._envelope(signal, take)
-            self._detector.take(partial(self._detect, heights, take))
+            self._detector.take(partial(detect, self._taps, heights, take))
             self._align(signal, take)
             self._learn(signal, take)
             if take:
@@ -107,13 +110,6 @@ class StreamStages:
         exact.heights[:ticks], exact.bends[:ticks] = fixed.T
         return exact
 
-    def _detect(self, heights: Envelope, take: int, detector: Detector, ledger: Ledger) -> None:
-        wanted = {it.frame: _beat(it) for it in detector.detect(heights)}
-        found = {it.frame: _beat(it) for it in restate.detections(self._taps, take)}
-        for frame in sorted(found | wanted):
-            sides = (it.get(frame, "none") for it in (found, wanted))
-            ledger.decision(budgets.DETECTIONS, sides, places.sample(frame, take))
-
     def _align(self, signal: Signal, take: int) -> None:
         rows = self._taps.of_take("fit", take)
         fixed = rows["scores_q14"] / 2**14
@@ -156,8 +152,15 @@ def _window(signal: Signal, frame: int) -> Floats:
     return slopes(signal, frame - WINDOW_FRAMES // 2, WINDOW_FRAMES)
 
 
-def _beat(it: Detection) -> str:
-    return f"a beat of {it.height:.2f} µV, with {it.upcoming or 'none'} next"
+def detect(taps: Taps, heights: Envelope, take: int, detector: Detector, ledger: Ledger) -> None:
+    wanted = {it.frame: it for it in detector.detect(heights)}
+    found = {it.frame: it for it in restate.detections(taps, take)}
+    for frame in sorted(found | wanted):
+        place, sides = places.sample(frame, take), (found.get(frame), wanted.get(frame))
+        words = (f"a beat, with {it.upcoming or 'none'} next" if it else "none" for it in sides)
+        ledger.decision(budgets.DETECTIONS, words, place)
+        ours, theirs = ([getattr(it, name, NAN) for name in PEAK_SIZES] for it in sides)
+        ledger.series(budgets.PEAKS, ours, theirs, lambda at, it=place: f"{it}, {PEAK_SIZES[at]}")
 
 
 def _fit(template: Template, window: Floats, row: Row, _: None, ledger: Ledger) -> None:

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from ...recording import Recording
-from ..drills import CourseDrill, ShapeDrill
+from ..drills import CourseDrill, PeakDrill, ShapeDrill
 from ..trial import RecordingTrial, Trial
-from . import courses, recordings, scenes, shapes
+from . import courses, peaks, recordings, scenes, shapes
 
+PEAK_DRILLS = 3
 SHAPE_DRILLS = 24
 COURSE_DRILLS = 60
 TREND_PCT = 50  # slow backends play this much of the first recording, so that they draw a trend
@@ -21,6 +22,10 @@ def _recording(make: Callable[[], Recording]) -> RecordingTrial:
     return RecordingTrial(make())
 
 
+def _peaks(number: int) -> Trial:
+    return PeakDrill(f"peaks-{number}", peaks.drill(number))
+
+
 def _shapes(number: int) -> Trial:
     return ShapeDrill(f"shapes-{number}", *shapes.drill(number))
 
@@ -31,7 +36,12 @@ def _course(number: int) -> Trial:
 
 def others(batch: int) -> list[Callable[[], Trial]]:
     """The scenes and the drills. Each batch has its own seeds, and `verify` runs batch 0."""
-    kinds = ((_scene, len(scenes.SCENES)), (_shapes, SHAPE_DRILLS), (_course, COURSE_DRILLS))
+    kinds = (
+        (_scene, len(scenes.SCENES)),
+        (_shapes, SHAPE_DRILLS),
+        (_peaks, PEAK_DRILLS),
+        (_course, COURSE_DRILLS),
+    )
     return [partial(make, batch * count + k) for make, count in kinds for k in range(count)]
 
 

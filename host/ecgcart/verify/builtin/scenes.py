@@ -105,6 +105,19 @@ class Scene:
                 self._blip(at_ms, spread(dice, 200, 1800), spread(dice, 20, 160))
             self._beat()
 
+    def hidden(self) -> None:
+        """Artefacts so near a beat that the two give one peak, in a rhythm that wavers."""
+        dice = self._dice
+        for _ in range(16):
+            self._beat(until_next=dice.uniform(0.92, 1.08))
+            self._blip(self.ms + dice.choice([-1, 1]) * dice.uniform(70, 250), 3500, 40)
+            self._beat()
+
+    def p_waves(self) -> None:
+        """The ventricles stop."""
+        for _ in range(round(22_000 / self._rr_ms)):
+            self._beat(replace(self._heart.scaled(0), p_uv=np.full(LANES, 220)))
+
     def noise(self) -> None:
         """Bursts of muscle noise with artefacts in them, in some lanes or in all."""
         dice = self._dice
@@ -156,13 +169,13 @@ S = Scene
 
 # The leads, the usual RR interval in ms, and the passages.
 SCENES: tuple[tuple[str, float, tuple[Passage, ...]], ...] = (
-    ("II", 800, (S.steady, S.blips, S.small_beats, S.tall_t, S.pauses, S.blips)),
+    ("II", 800, (S.steady, S.blips, S.small_beats, S.tall_t, S.pauses, S.hidden)),
     ("V5", 500, (S.blips, S.tall_t, S.small_beats, S.fibrillation, S.noise, S.fading)),
-    ("V2", 1250, (S.steady, S.tall_t, S.blips, S.ectopy, S.huge)),
+    ("V2", 1250, (S.steady, S.tall_t, S.blips, S.ectopy, S.huge, S.p_waves)),
     ("II V1", 650, (S.steady, S.ectopy, S.noise, S.block, S.lost_leads, S.racing)),
     ("I II", 750, (S.fibrillation, S.lost_leads, S.paced, S.dead_lane, S.block)),
-    ("II V2 V4 V5", 560, (S.noise, S.lost_leads, S.ectopy, S.small_beats)),
-    ("II", 1500, (S.steady,)),
+    ("II V2 V4 V5", 560, (S.noise, S.lost_leads, S.ectopy, S.hidden)),
+    ("II", 1500, (S.steady, S.small_beats)),
     ("II", 2700, (S.steady,)),
 )
 

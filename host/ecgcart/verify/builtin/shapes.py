@@ -24,7 +24,21 @@ def drill(number: int) -> tuple[list[Average], dict[str, int]]:
     if number % 6 == 2:
         settings |= {"qrs_onset_ms": -60, "qrs_end_ms": 50, "first_epoch": 7}
     patient = Heart.drawn(dice)
-    return [_average(dice, patient, lanes) for _ in range(EPOCHS)], settings
+    averages = [_average(dice, patient, lanes) for _ in range(EPOCHS)]
+    if lanes == 0xFF:
+        averages[-3:] = [_with_outlier(dice, patient) for _ in range(3)]
+    return averages, settings
+
+
+def _with_outlier(dice: Dice, patient: Heart) -> Average:
+    """One chest lead's T wave is late, and about as low as the thesis accepts."""
+    odd = np.arange(LANES) == dice.integers(2, LANES)
+    t_uv = np.where(odd, dice.uniform(134, 142), np.abs(patient.t_uv) + 100)
+    qt_ms = patient.qt_ms + odd * dice.uniform(15, 60)
+    heart = replace(patient, t_uv=t_uv, qt_ms=qt_ms, st_uv=np.zeros(LANES))
+    wave = heart.uv((np.arange(BEAT_FRAMES) - BEAT_CENTRE) * FRAME_MS + heart.width_ms / 2)
+    wave += dice.normal(0, 1, wave.shape)
+    return Average(wave, np.full(LANES, 12), np.ones(LANES), beats=12, cycle=450, rr=450)
 
 
 def _average(dice: Dice, patient: Heart, lanes: int) -> Average:
