@@ -37,6 +37,7 @@ class Detector:
         self._rr_before = p.FIRST_RR
         self._fade_at = p.SILENT_FRAMES
         self._learn_until = _LONG_AGO
+        self._learn_from = p.SILENT_FRAMES
 
     def restart(self) -> None:
         """Forget the beats and keep the levels."""
@@ -46,6 +47,7 @@ class Detector:
         self._waiting = 0
         self._fade_at = p.SILENT_FRAMES
         self._learn_until = _LONG_AGO
+        self._learn_from = p.SILENT_FRAMES  # the start of a test is no silence
 
     def next_epoch(self) -> None:
         for beat in self._beats:
@@ -53,6 +55,7 @@ class Detector:
         self._spare.next_epoch()
         self._fade_at -= EPOCH_FRAMES
         self._learn_until = max(self._learn_until - EPOCH_FRAMES, _LONG_AGO)
+        self._learn_from = _LONG_AGO
 
     def advance(self, now: int) -> Peak | None:
         """Take in the hop that has just ended. Return the oldest waiting beat once it is final."""
@@ -101,7 +104,7 @@ class Detector:
             self._hear_noise(min(height, threshold))
             return
 
-        if since > p.SILENT_FRAMES and (self._qrs_level == 0 or frame > p.SILENT_FRAMES):
+        if since > p.SILENT_FRAMES and (self._qrs_level == 0 or frame > self._learn_from):
             self._learn_until = frame + p.SILENT_FRAMES
         if frame < self._learn_until:
             self._qrs_level = max(self._qrs_level, height)

@@ -5,7 +5,7 @@ to end, and the core runs on the host alone.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -169,6 +169,10 @@ def _fixed(value: float, per_unit: int) -> int:
     return MISSING if math.isnan(value) else round(value * per_unit)
 
 
+def _mask(flags: Iterable[object]) -> int:
+    return sum(1 << bit for bit, flag in enumerate(flags) if flag)
+
+
 def _load(running: Any, average: Average) -> None:
     """Leave the core's running average as its beats would have."""
     wave = np.clip(np.round(average.wave * WAVE_PER_UV) + WAVE_ZERO, 0, 2 * WAVE_ZERO - 1)
@@ -179,12 +183,15 @@ def _load(running: Any, average: Average) -> None:
         running.weights[lane] = FULL_WEIGHT
         running.squares[lane] = round(average.noise_uv[lane] * 16 * FULL_WEIGHT / 2**11) ** 2
     running.beats, running.new_shape = average.beats, average.new_shape
+    running.swaying, running.overrun = _mask(average.swaying), average.overrun
     running.cycle_sum, running.cycle_weight = average.cycle, 1
 
 
 def _report(epoch: Any, twin: Epoch) -> None:
     for field in fields.TABLE["Epoch"]:
-        if not field.bits:
+        if field.bits:
+            setattr(epoch, field.name, _mask(field.read_twin(twin)))
+        else:
             owners = epoch.leads if field.of_leads else [epoch]
             name = field.name.removeprefix("leads.")
             for owner, value in zip(owners, field.read_twin(twin), strict=True):

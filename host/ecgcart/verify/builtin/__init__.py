@@ -8,9 +8,9 @@ from ..drills import CourseDrill, PeakDrill, ShapeDrill
 from ..trial import RecordingTrial, Trial
 from . import courses, peaks, recordings, scenes, shapes
 
-PEAK_DRILLS = 3
+PEAK_DRILLS = 2
 SHAPE_DRILLS = 24
-COURSE_DRILLS = 60
+COURSE_DRILLS = 80
 TREND_PCT = 50  # slow backends play this much of the first recording, so that they draw a trend
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ecgcore import codes
-from ecgcore.layout import BEAT_CENTRE, EPOCH_FRAMES, FS_HZ, LEADS
+from ecgcore.layout import EPOCH_FRAMES, FS_HZ, LEADS
 from ecgcore.params import course as p
+from ecgcore.params.verdicts import HORIZONTAL_UV_S
 from ecgcore.settings import RECOVERY, STAGE
 
-from ..reference.numbers import FRAME_MS, NAN, Floats
+from ..reference.numbers import FRAME_MS, NAN, Flags, Floats
 from ..reference.phases import Marker
 from ..reference.records import Epoch, Lead
 from .hearts import Dice, spread
@@ -16,8 +17,9 @@ from .hearts import Dice, spread
 def drill(number: int) -> tuple[list[Epoch], list[Marker], dict[str, int]]:
     """The epochs, the markers, and the core's settings."""
     dice = np.random.default_rng([3, number])
-    rest = int(dice.choice([0, 1, 3, 5]))
-    exercise = int(dice.choice([2, p.LEAST_FIT_POINTS - 1, p.LEAST_FIT_POINTS, 13, 17, 22, 40]))
+    least = p.LEAST_FIT_POINTS
+    rest = int(dice.choice([0, 1, 3, 3, 5, 6]))
+    exercise = int(dice.choice([2, least - 1, least, 11, 13, 13, 17, 22, 38]))
     recovery = int(dice.choice([0, 2, 6, 10, 12, 18, 30]))
     effort = np.r_[
         np.zeros(rest),
@@ -29,9 +31,9 @@ def drill(number: int) -> tuple[list[Epoch], list[Marker], dict[str, int]]:
     rr = np.where(dice.random(len(effort)) < dice.choice([0, 0.1]), NAN, 60 * FS_HZ / bpm)
     epochs = _epochs(dice, rr, effort, _qts(dice, effort))
 
-    settings = {"standard": 0xFF if dice.random() < 0.9 else 0xFF & ~(1 << p.ST_LANES[1])}
-    if dice.random() < 0.3:  # the test outlasts the trend, at about its peak
-        settings["trend_epochs"] = max(rest + exercise + int(dice.integers(-2, 4)), 1)
+    settings = {"standard": 0xFF if dice.random() < 0.85 else int(dice.integers(0x100))}
+    if dice.random() < 0.25:  # the test outlasts the trend, at about its peak
+        settings["trend_epochs"] = max(rest + exercise + int(dice.integers(-4, 4)), 1)
     return epochs, _markers(dice, rest, rest + exercise, len(effort)), settings
 
 
@@ -61,29 +63,55 @@ def _qts(dice: Dice, effort: Floats) -> Floats:
     return qt
 
 
+def _stretch(dice: Dice, count: int, chance: float) -> Flags:
+    """By chance, a few epochs in a row."""
+    first = dice.integers(count // 2, count) if dice.random() < chance else count
+    return np.asarray((np.arange(count) - first) // dice.choice([2, 3, 4, 8]) == 0)
+
+
+def _st_levels(dice: Dice, effort: Floats) -> Floats:
+    """At J and at the ST point: steps of 25 µV, so that some fall on the very limits."""
+    shape = (len(effort), LEADS)
+    rest_uv = dice.normal(0, dice.choice([10, 25, 70]), LEADS)
+    moving = dice.random(LEADS) < dice.choice([0, 0.15, 0.5, 1])
+    change_uv = moving * dice.choice([-300, -160, -160, 180]) * dice.uniform(0.5, 1.2, LEADS)
+    point_uv = rest_uv + np.outer(effort ** dice.choice([0.5, 2]), change_uv)
+    levels = np.array([point_uv * dice.choice([1, 1, 0.4, 1.5]), point_uv])
+    levels = 25 * np.round((levels + dice.normal(0, 15, levels.shape)) / 25)
+    lost = dice.random(shape) < dice.choice([0, 0, 0.1, 0.5])
+    lost[_stretch(dice, len(effort), 0.15)] = True
+    lost[: dice.integers(8), dice.random(LEADS) < dice.choice([0, 0, 0.6])] = True
+    return np.where(lost, NAN, levels)
+
+
 def _epochs(dice: Dice, rr: Floats, effort: Floats, qt_ms: Floats) -> list[Epoch]:
-    shape = qt_ms.shape
-    depth = dice.choice([30, 120, 300]) * dice.uniform(0.3, 1.2, LEADS)
-    st_uv = 25 * np.round((dice.normal(0, 20, shape) - np.outer(np.sqrt(effort), depth)) / 25)
-    st_uv[dice.random(shape) < dice.choice([0, 0.1, 0.5])] = NAN
-    slopes = p.FLAT_SLOPE_UV_S * dice.choice([0, 0, 1, 3], shape)
+    count, shape = len(rr), qt_ms.shape
+    j_uv, point_uv = _st_levels(dice, effort)
+    limits = [0, p.FLAT_SLOPE_UV_S, HORIZONTAL_UV_S, 1000]
+    slopes = dice.choice(limits, shape, p=dice.dirichlet([0.6, 0.3, 0.3, 0.3]))
     trusted = (dice.random(shape) < 0.96) & ~np.isnan(qt_ms)
-    onset, j = BEAT_CENTRE - 22, BEAT_CENTRE + 22
+    changed, overrun, spoilt = (_stretch(dice, count, 0.15) for _ in range(3))
+    forms = dice.integers(1, len(codes.CONDUCTIONS), 2)[dice.integers(2, size=count)]
+    forms[dice.random(count) < dice.choice([0.4, 1, 1, 1, 1])] = codes.QRS_NARROW
+    q_waves = dice.random(LEADS) < dice.choice([0, 0.3, 1])
     epochs = []
-    for index in range(len(rr)):
-        leads = [
-            _lead(qt_ms[at] / FRAME_MS, trusted[at], st_uv[at], slopes[at])
-            for at in ((index, lead) for lead in range(LEADS))
-        ]
-        epochs.append(Epoch(leads, rr[index], onset=onset, j=j, number=index, beats=12))
+    for at in range(count):
+        values = (qt_ms[at] / FRAME_MS, trusted[at], j_uv[at], point_uv[at], slopes[at])
+        leads = [_lead(*it) for it in zip(*values, strict=True)]
+        for lead in leads[: dice.choice([4, 5, LEADS]) * spoilt[at]]:
+            lead.withhold_st(codes.ARTEFACT)
+        epoch = Epoch(leads, rr[at], 0, forms[at], changed[at], q_waves=q_waves)
+        if overrun[at]:
+            reason = codes.WIDE_RUN
+            epoch = Epoch([Lead(reason, reason) for _ in leads], rr[at] / 2, reason)
+        epochs.append(epoch)
     return epochs
 
 
-def _lead(qt: float, trusted: bool, st_uv: float, slope: float) -> Lead:
-    lead = Lead(codes.LOW_T if np.isnan(qt) else 0, trusted=trusted, qt=qt)
-    if np.isnan(st_uv):
-        lead.st_reason = codes.TOO_NOISY
-    else:
-        lead.st60_uv = lead.st80_uv = lead.fixed_st_uv = st_uv
-        lead.st_slope_uv_s = lead.fixed_slope_uv_s = slope
+def _lead(qt: float, trusted: bool, j_uv: float, point_uv: float, slope: float) -> Lead:
+    lead = Lead(codes.LOW_T if np.isnan(qt) else 0, trusted=trusted, qt=qt, st_j_uv=j_uv)
+    lead.fixed_st_uv = lead.st_point_uv = point_uv
+    lead.fixed_slope_uv_s = lead.st_point_slope_uv_s = slope
+    if np.isnan(point_uv):
+        lead.withhold_st(codes.TOO_NOISY)
     return lead

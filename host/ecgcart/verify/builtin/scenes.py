@@ -152,6 +152,24 @@ class Scene:
             quick = replace(heart, qt_ms=heart.qt_ms * shrink, t_width_ms=heart.t_width_ms * shrink)
             self._beat(quick, rr_ms / self._rr_ms)
 
+    def wide_runs(self) -> None:
+        """Short and long, slow and fast, with now and then a usual beat or another shape."""
+        dice = self._dice
+        for beats in 2, 3, 5, 9, 60:
+            rr_ms = dice.uniform(330, 420 if beats > 9 else 680)
+            for _ in range(beats):
+                other = self._heart if dice.random() < 0.5 else self._wide()
+                self._beat(other if dice.random() < 0.08 else self._ectopic, rr_ms / self._rr_ms)
+            self.steady(4)
+
+    def footsteps(self) -> None:
+        """A swing that nearly keeps time with the beat, and dies away."""
+        frames = self._frames(self.ms, 30_000)
+        self.steady(round(30_000 / self._rr_ms))
+        ms = 2.0 * np.arange(frames.stop - frames.start)[:, None]
+        swing = np.sin(2 * np.pi * ms / (self._rr_ms * self._dice.uniform(1.06, 1.25, LANES)))
+        self.uv[frames] += swing * self._dice.uniform(70, 160, LANES) * (1 - ms / 45_000)
+
     def paced(self) -> None:
         for _ in range(14):
             self._blip(self.ms - self._dice.uniform(200, 320), spread(self._dice, 500, 2500), 8)
@@ -175,6 +193,7 @@ SCENES: tuple[tuple[str, float, tuple[Passage, ...]], ...] = (
     ("II V1", 650, (S.steady, S.ectopy, S.noise, S.block, S.lost_leads, S.racing)),
     ("I II", 750, (S.fibrillation, S.lost_leads, S.paced, S.dead_lane, S.block)),
     ("II V2 V4 V5", 560, (S.noise, S.lost_leads, S.ectopy, S.hidden)),
+    ("II V5", 700, (S.steady, S.footsteps, S.wide_runs)),
     ("II", 1500, (S.steady, S.small_beats)),
     ("II", 2700, (S.steady,)),
 )

@@ -13,7 +13,7 @@ from ..reference.records import Average
 from .hearts import T_FORMS, Dice, Heart, spread
 
 EPOCHS = 10
-LANE_MASKS = (0xFF, 0b10, 0b1000010, 0b100, 0b10000100, 0b1011, 0b1000000, 0b1100010)
+LANE_MASKS = (0xFF, 0b10, 0b1000010, 0b100, 0b10000101, 0b1011, 0b1000000, 0b1100010)
 
 
 def drill(number: int) -> tuple[list[Average], dict[str, int]]:
@@ -25,6 +25,9 @@ def drill(number: int) -> tuple[list[Average], dict[str, int]]:
         settings |= {"qrs_onset_ms": -60, "qrs_end_ms": 50, "first_epoch": 7}
     patient = Heart.drawn(dice)
     averages = [_average(dice, patient, lanes) for _ in range(EPOCHS)]
+    if number % 3 == 1:  # footsteps keep time with the heart
+        for average in averages:
+            average.swaying = dice.random(LANES) < dice.choice([0, 0.3, 0.9, 0.9])
     if lanes == 0xFF:
         averages[-3:] = [_with_outlier(dice, patient) for _ in range(3)]
     return averages, settings
@@ -69,6 +72,7 @@ def _average(dice: Dice, patient: Heart, lanes: int) -> Average:
         beats=beats,
         cycle=round(rr_ms / FRAME_MS),
         rr=rr_ms / FRAME_MS * dice.choice([1, 1, 1, 0.9, 0.7, NAN]),
+        overrun=dice.random() < 0.5,
         new_shape=dice.random() < 0.5,
     )
 
@@ -84,7 +88,7 @@ def _t_wave(dice: Dice, heart: Heart) -> dict[str, Any]:
         "t_width_ms": heart.t_width_ms * stretch * dice.choice([1, 1, spread(dice, 0.3, 1.8)]),
         "t_form": str(dice.choice(list(T_FORMS), p=[0.6, 0.2, 0.2])),
         "u_share": dice.choice([0, 0, dice.uniform(0, 0.6)]),
-        "st_uv": dice.normal(0, spread(dice, 20, 200), LANES),
+        "st_uv": dice.normal(0, spread(dice, 15, 200), LANES),
         "pr_ms": dice.uniform(100, 220),
     }
 
