@@ -77,8 +77,8 @@ class StChanges:
             if not (p.NOT_FOR_DEPRESSION | rest.depressed) >> k & 1:
                 # A lead that is raised at rest is depressed only below the isoelectric level.
                 size_uv = min(rest.point_uv[k], 0) - lead.st_point_uv
-                if rest.j_uv[k] - lead.st_j_uv < p.J_FALL_UV:  # an inverted T wave has come closer
-                    size_uv = 0
+                if min(rest.j_uv[k], 0) - lead.st_j_uv < p.J_FALL_UV:
+                    size_uv = 0  # it is only an inverted T wave that has come closer
                 flat = lead.st_point_slope_uv_s < p.HORIZONTAL_UV_S
                 episodes[codes.DEPRESSION].see(k, size_uv if flat else 0, index)
                 episodes[codes.UPSLOPING].see(k, size_uv, index)

@@ -115,7 +115,9 @@ class Collector(Listener):
             },
             "beats": self.beats,
             "epochs": epochs,
-            "summary": ending.describe(epochs, self._fixed_st, markers, self._wide_runs.found()),
+            "summary": ending.describe(
+                epochs, self._fixed_st, markers, self._wide_runs.found(epochs)
+            ),
             "figures": {},
             "methods": {},
             "warnings": [*warnings, *self._warnings(), *marker_check.doubts(markers, epochs)],

@@ -1,6 +1,6 @@
 """Gathers wide beats into runs, and warns of those runs and of a change of conduction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ecgcore.layout import FS_HZ
@@ -8,9 +8,11 @@ from ecgcore.params.beats import RR_LIMIT
 from ecgcore.params.verdicts import FAST_RUN_RR, LASTING_EPOCHS, RUN_BEATS
 
 from ..schema import EpochInfo, ResultInfo, WideRun
+from .epoch_info import EPOCH_S
 
 FAST_BPM = 60 * FS_HZ / FAST_RUN_RR
 FAST_AT_REST_BPM = 120
+BEATS_IN_NOISE = 12
 
 
 class Runs:
@@ -28,8 +30,14 @@ class Runs:
             self._last_s = time_s
             self._beats += 1
 
-    def found(self) -> list[WideRun]:
-        return self._ended + self._current()
+    def found(self, epochs: Sequence[EpochInfo]) -> list[WideRun]:
+        """Noise makes short runs. A long one stands even there: flutter can pass for noise."""
+        noise = {k for k, epoch in enumerate(epochs) if epoch["reason"] == "no_ecg"}
+        return [
+            run
+            for run in self._ended + self._current()
+            if run["beats"] >= BEATS_IN_NOISE or run["start_s"] // EPOCH_S not in noise
+        ]
 
     def _current(self) -> list[WideRun]:
         duration_s = round(self._last_s - self._start_s, 3)

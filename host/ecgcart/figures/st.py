@@ -154,7 +154,7 @@ class StFigures:
         rest = self.course.phase("rest")
         j_uv, point_uv, slope_uv_s = self.readings[lead]
         fall_uv = min(median(point_uv[rest], "no_st"), 0) - point_uv
-        j_fall_uv = median(j_uv[rest], "no_st") - j_uv
+        j_fall_uv = min(median(j_uv[rest], "no_st"), 0) - j_uv
         counts = (slope_uv_s < HORIZONTAL_UV_S) & (j_fall_uv >= np.minimum(fall_uv / 2, J_FALL_UV))
         return self._sustained(fall_uv * np.where(np.isnan(slope_uv_s), np.nan, counts))
 

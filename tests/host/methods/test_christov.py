@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ecgcart.methods.christov import filters
+from ecgcart.methods.christov import delineate, filters
 
 BEATS_S = np.arange(1.0, 9.0)
 QRS = [(-40, 0), (0, 1200), (40, 0)]
@@ -65,22 +65,18 @@ def test_v2_gives_the_interval_when_lead_ii_has_next_to_no_t_wave(run_method, tr
     assert 1000 * (found["t_end_s"] - found["beat_s"]) == pytest.approx(345, abs=5)  # II's own
 
 
-@pytest.mark.parametrize(
-    "corners",
-    [
-        [(60, 0), (130, 90), (200, 0)],  # a bowed ST segment
-        [
-            (100, 0),
-            (200, -25),
-            (270, 25),
-            (345, -25),
-            (500, 0),
-        ],  # a ripple at the isoelectric level
-    ],
-)
-def test_v2_gives_the_interval_when_what_lead_ii_shows_is_no_t_wave(run_method, train, corners):
-    leads = {"II": train(QRS + corners, BEATS_S), "V2": train(QRS + t_wave(), BEATS_S)}
+def test_v2_gives_the_interval_when_lead_ii_shows_only_a_bowed_st_segment(run_method, train):
+    bow = [(60, 0), (130, 90), (200, 0)]
+    leads = {"II": train(QRS + bow, BEATS_S), "V2": train(QRS + t_wave(), BEATS_S)}
     assert run_method("christov", leads, BEATS_S)["t_search_lead"] == "V2"
+
+
+@pytest.mark.parametrize(("peak_uv", "amplitude_uv"), [(-10, 10), (200, 200)])
+def test_a_t_waves_amplitude_counts_from_the_isoelectric_level(peak_uv, amplitude_uv):
+    corners = [*QRS, (60, -70), (200, -70), (270, peak_uv), (340, -70), (900, -70)]
+    uv = np.interp(np.arange(-500, 900), *zip(*corners, strict=True))
+    search = delineate.t_search(uv, delineate.find_qrs(uv, 500), 1000)
+    assert search.amplitude_uv == pytest.approx(amplitude_uv, abs=3)
 
 
 def test_an_epoch_with_the_lead_off_has_a_reason_and_the_others_a_qt(run_method, train):

@@ -56,7 +56,8 @@ class History:
         read = self.read[index] = at_rest & ~rest.blocked & ~np.isnan(point_uv)
         self.has_st[index] = covers(read) and read.sum() >= at_rest.sum() / 2
 
-        fall_uv = (np.minimum(rest.point_uv, 0) - point_uv) * (rest.j_uv - j_uv >= p.J_FALL_UV)
+        fall_uv = np.minimum(rest.point_uv, 0) - point_uv
+        fall_uv = fall_uv * (np.minimum(rest.j_uv, 0) - j_uv >= p.J_FALL_UV)
         flat = np.array([lead.st_point_slope_uv_s < p.HORIZONTAL_UV_S for lead in epoch.leads])
         rise_uv = (j_uv - rest.j_uv.clip(0)) * (point_uv - rest.point_uv.clip(0) >= p.DEVIATION_UV)
         may_fall = read & ~leads_in(p.NOT_FOR_DEPRESSION) & ~rest.depressed
