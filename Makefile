@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup demo test lint bench
+.PHONY: setup demo test lint bench coverage mutants
 
 setup: $(READY)
 
@@ -25,5 +25,11 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/pip install --quiet --editable ".[bench]"
 	$(BIN)/python tools/bench.py $(ARGS)
+
+coverage: $(READY)
+	$(BIN)/python tools/reach.py $(ARGS)
+
+mutants: $(READY)
+	$(BIN)/python tools/mutants.py $(ARGS)
 
 include tools/targets.mk
