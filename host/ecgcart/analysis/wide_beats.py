@@ -8,7 +8,6 @@ from ecgcore.params.beats import RR_LIMIT
 from ecgcore.params.verdicts import FAST_RUN_RR, LASTING_EPOCHS, RUN_BEATS
 
 from ..schema import EpochInfo, ResultInfo, WideRun
-from .epoch_info import EPOCH_S
 
 FAST_BPM = 60 * FS_HZ / FAST_RUN_RR
 FAST_AT_REST_BPM = 120
@@ -31,13 +30,10 @@ class Runs:
             self._beats += 1
 
     def found(self, epochs: Sequence[EpochInfo]) -> list[WideRun]:
-        """Noise makes short runs. A long one stands even there: flutter can pass for noise."""
-        noise = {k for k, epoch in enumerate(epochs) if epoch["reason"] == "no_ecg"}
-        return [
-            run
-            for run in self._ended + self._current()
-            if run["beats"] >= BEATS_IN_NOISE or run["start_s"] // EPOCH_S not in noise
-        ]
+        """Noise makes short runs, so a recording that is mostly noise gives only its long ones."""
+        noise = 2 * sum(epoch["reason"] == "no_ecg" for epoch in epochs) > len(epochs)
+        runs = self._ended + self._current()
+        return [run for run in runs if run["beats"] >= BEATS_IN_NOISE or not noise]
 
     def _current(self) -> list[WideRun]:
         duration_s = round(self._last_s - self._start_s, 3)
