@@ -51,7 +51,7 @@ def record_and_compare(port, header, out, duration_s):
 
 def core_in(port):
     with repl.connect(port) as it:
-        return it.run("import ecgcore.kernels as k, ecgcore; print(ecgcore.__path__)").strip()
+        return it.run("import ecgcore; print(ecgcore.__path__)").strip()
 
 
 def test_a_blank_pico_is_flashed_and_takes_a_test(header, tmp_path, capsys):
@@ -64,7 +64,7 @@ def test_a_blank_pico_is_flashed_and_takes_a_test(header, tmp_path, capsys):
 def test_the_uf2_takes_a_test_and_then_yields_to_flash(header, tmp_path):
     with serving(header, "uf2") as port:
         record_and_compare(port, header, tmp_path / "frozen", 12)
-        assert core_in(port) == "ecgcore"
+        assert core_in(port) == ".frozen/ecgcore"
         assert cli.main(["flash", "--port", port, "--backend", "native"]) == 0
         assert core_in(port) == "/lib/ecgcore"
         record_and_compare(port, header, tmp_path / "flashed", 10)
