@@ -24,9 +24,9 @@ class Case:
 
 
 CASES = {
-    "one lead": Case(("II",), 250, 0, {"native": 100, "viper": 120}),
-    "three leads": Case(("II", "V2", "V5"), 250, 0, {"native": 115, "viper": 135}),
-    "eight leads, verdicts": Case(LEAD_NAMES[:LANES], 500, 3600, {"native": 170, "viper": 190}),
+    "one lead": Case(("II",), 250, 0, {"native": 90, "viper": 112}),
+    "three leads": Case(("II", "V2", "V5"), 250, 0, {"native": 104, "viper": 124}),
+    "eight leads, verdicts": Case(LEAD_NAMES[:LANES], 500, 3600, {"native": 164, "viper": 184}),
 }
 
 MAKE = """
