@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup demo test lint bench coverage mutants
+.PHONY: setup demo test lint bench coverage mutants fit
 
 setup: $(READY)
 
@@ -31,5 +31,9 @@ coverage: $(READY)
 
 mutants: $(READY)
 	$(BIN)/python tools/mutants.py $(ARGS)
+
+fit: $(READY)
+	$(BIN)/pip install --quiet --editable ".[fit]"
+	PYTHONPATH=tools $(BIN)/python -m fit_t_end $(DATA) $(ARGS)
 
 include tools/targets.mk

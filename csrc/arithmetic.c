@@ -60,18 +60,3 @@ int32_t dot_lanes(const int32_t *values, const int32_t *weights_q8) {
     }
     return result;
 }
-
-int32_t weighted_median(const int32_t *values, const int32_t *weights, int32_t count) {
-    const int32_t whole = total(weights, 0, count);
-    int32_t median = INT32_MAX;
-    for (int32_t k = 0; k < count; k++) {
-        int32_t below = 0;
-        for (int32_t other = 0; other < count; other++) {
-            below += values[other] <= values[k] ? weights[other] : 0;
-        }
-        if (weights[k] > 0 && 2 * below >= whole) {
-            median = smaller(median, values[k]);
-        }
-    }
-    return whole > 0 ? median : 0;
-}

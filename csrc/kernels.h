@@ -16,7 +16,6 @@ void copy(const int32_t *source, int32_t first, int32_t count, int32_t *out, int
 int32_t total(const int32_t *values, int32_t first, int32_t count);
 int32_t argmax(const int32_t *values, int32_t first, int32_t count, int32_t sign);
 int32_t dot_lanes(const int32_t *values, const int32_t *weights_q8);
-int32_t weighted_median(const int32_t *values, const int32_t *weights, int32_t count);
 
 /* convert.c */
 void microvolts(const int32_t *queue, int32_t slots, int32_t at, int32_t first, int32_t last,
@@ -96,6 +95,25 @@ void interleave(const int32_t *trace, int32_t first, int32_t count, int32_t leve
 int32_t likeness(const int32_t *one, const int32_t *other, int32_t frames, const int32_t *chosen);
 int32_t mean_direction(const int32_t *trace, int32_t first, int32_t count, int32_t level,
                        const int32_t *squares, int32_t least);
+
+/* network.c */
+void cell_means(const int32_t *trace, const int32_t *edges_q4, int32_t cells, int32_t shift_q4,
+                int32_t low, int32_t high, int32_t *out);
+int32_t normalise(int32_t *values, int32_t cells, int32_t counted, int32_t level, int32_t least,
+                  int32_t limit);
+void distances(const int32_t *edges_q4, int32_t cells, int32_t origin_q4, int32_t unit,
+               int32_t limit, int32_t channel, int32_t *out);
+void approach(const int32_t *target, int32_t count, int32_t gain_q10, int32_t *values, int32_t at);
+void offsets(const uint8_t *weights, int32_t at, const int32_t *terms, int32_t count,
+             int32_t outputs, int32_t *out_q16);
+void convolve(const uint8_t *weights, int32_t at, const int32_t *source, int32_t cells,
+              int32_t inputs, int32_t taps, int32_t apart, const int32_t *offsets_q16,
+              int32_t outputs, int32_t fold, int32_t keep, int32_t *out);
+void expect(int32_t *outputs, const int32_t *edges_q4, int32_t cells, int32_t farthest_q4,
+            int32_t *out);
+void subtract_wave(const int32_t *points, int32_t at, int32_t count, int32_t end_q4,
+                   int32_t step_q10, int32_t first, int32_t stop, int32_t *trace);
+int32_t unevenness(const int32_t *values, int32_t count);
 
 /* trend.c */
 void heart_rates(const uint16_t *rr_q4, int32_t count, int32_t *out_q4);

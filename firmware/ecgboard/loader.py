@@ -17,7 +17,14 @@ _ORDER = (
     "ecgboard.app",
 )
 _PROFILES = (
-    ("ecgcore.t_guide", "ecgcore.t_slopes", "ecgcore.shape", "ecgcore.t_end"),
+    (
+        "ecgcore.t_cells",
+        "ecgcore.t_network",
+        "ecgcore.p_wave",
+        "ecgcore.leaps",
+        "ecgcore.shape",
+        "ecgcore.t_end",
+    ),
     ("ecgcore.thesis",),
 )
 _resident: list[str] = []  # the modules that every profile needs; empty unless `load` was used

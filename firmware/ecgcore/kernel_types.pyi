@@ -17,7 +17,6 @@ class Kernels(Protocol):
     def total(self, values: Buffer, first: int, count: int, /) -> int: ...
     def argmax(self, values: Buffer, first: int, count: int, sign: int, /) -> int: ...
     def dot_lanes(self, values: Buffer, weights_q8: Buffer, /) -> int: ...
-    def weighted_median(self, values: Buffer, weights: Buffer, count: int, /) -> int: ...
     # kernels/average.py
     def levels(self, ring: Buffer, at: int, frames: int, out_q2: Buffer, width: int, /) -> None: ...
     def drifts(self, level: Buffer, other: Buffer, apart: int, out_q10: Buffer, /) -> None: ...
@@ -144,6 +143,70 @@ class Kernels(Protocol):
     def centroid(self, composite: Buffer, frames: int, /) -> int: ...
     def lanes_alike(self, errors: Buffer, sizes: Buffer, least: int, pct: int, /) -> int: ...
     def keep_lanes(self, values: Buffer, lanes: int, out: Buffer, /) -> None: ...
+    # kernels/network.py
+    def cell_means(
+        self,
+        trace: Buffer,
+        edges_q4: Buffer,
+        cells: int,
+        shift_q4: int,
+        low: int,
+        high: int,
+        out: Buffer,
+        /,
+    ) -> None: ...
+    def normalise(
+        self, values: Buffer, cells: int, counted: int, level: int, least: int, limit: int, /
+    ) -> int: ...
+    def distances(
+        self,
+        edges_q4: Buffer,
+        cells: int,
+        origin_q4: int,
+        unit: int,
+        limit: int,
+        channel: int,
+        out: Buffer,
+        /,
+    ) -> None: ...
+    def approach(
+        self, target: Buffer, count: int, gain_q10: int, values: Buffer, at: int, /
+    ) -> None: ...
+    def offsets(
+        self, weights: bytes, at: int, terms: Buffer, count: int, outputs: int, out_q16: Buffer, /
+    ) -> None: ...
+    def convolve(
+        self,
+        weights: bytes,
+        at: int,
+        source: Buffer,
+        cells: int,
+        inputs: int,
+        taps: int,
+        apart: int,
+        offsets_q16: Buffer,
+        outputs: int,
+        fold: int,
+        keep: int,
+        out: Buffer,
+        /,
+    ) -> None: ...
+    def expect(
+        self, outputs: Buffer, edges_q4: Buffer, cells: int, farthest_q4: int, out: Buffer, /
+    ) -> None: ...
+    def subtract_wave(
+        self,
+        points: Buffer,
+        at: int,
+        count: int,
+        end_q4: int,
+        step_q10: int,
+        first: int,
+        stop: int,
+        trace: Buffer,
+        /,
+    ) -> None: ...
+    def unevenness(self, values: Buffer, count: int, /) -> int: ...
     # kernels/stream.py
     def empty_ring(self, ring: Buffer, state: Buffer, width: int, /) -> None: ...
     def condition(

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _LIMB_LANES = const(3)
 _ALL_LANES = const(0xFF)
-_PREPARE = const(-1)  # then one slice for each lead
+_PREPARE = const(-1)  # as many slices as the method asks for, and then one for each lead
 _CONCLUDE = const(12)
 
 
@@ -52,6 +52,7 @@ class Measurer:
     def restart(self) -> None:
         settings = self._settings
         self._slice = _PREPARE
+        self._turn = 0  # of the method's preparation
         self.busy = False
         self._method.restart()
         self._conduction.restart()
@@ -80,6 +81,7 @@ class Measurer:
             epoch.reason = codes.NO_QRS_BOUNDS if average.sound else self._why_nothing()
             for lead in epoch.leads:
                 lead.clear(lead.reason or epoch.reason)
+        self._turn = 0
         self._slice = _PREPARE if epoch.reason == 0 else _CONCLUDE
         self.busy = True
 
@@ -92,8 +94,11 @@ class Measurer:
             epoch.onset_q4 = self.bounds.onset_q4
             epoch.j_q4 = self.bounds.j_q4
             self._fix_bounds()
-            self._conduction.describe(epoch, self._average.sound & self._settings.standard)
-            self._method.prepare(epoch, self._average)
+            if self._turn == 0:
+                self._conduction.describe(epoch, self._average.sound & self._settings.standard)
+            if self._method.prepare(epoch, self._average, self._turn):
+                self._slice = _PREPARE
+                self._turn += 1
         elif index < _CONCLUDE:
             if epoch.leads[index].reason == 0:
                 self._measure_fixed_st(index)
@@ -178,10 +183,10 @@ class Measurer:
                 values[count] = lead.qt_q4
                 count += 1
         middle = median(values, count)
-        if epoch.qt_q4 == MISSING:
+        if epoch.qt_q4 == MISSING and epoch.reason == 0:
             epoch.qt_q4 = middle
         if epoch.qt_q4 == MISSING:
-            epoch.reason = codes.NO_LEAD_MEASURED
+            epoch.reason = epoch.reason or codes.NO_LEAD_MEASURED
         elif self._angle and self._average.sound == _ALL_LANES:
             epoch.cosine_q10 = self._angle.cosine_q10(epoch, self.bounds.level_q4)
         epoch.qtd_leads = count

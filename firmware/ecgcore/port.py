@@ -18,10 +18,11 @@ if TYPE_CHECKING:
         def __getitem__(self, __index: int) -> int: ...
         def __setitem__(self, __index: int, __value: int) -> None: ...
 
+    ptr8 = bytes
     ptr16 = Buffer  # unsigned 16-bit elements
     ptr32 = Buffer  # signed 32-bit elements
 else:
-    Buffer = Kernels = ptr16 = ptr32 = object
+    Buffer = Kernels = ptr8 = ptr16 = ptr32 = object
 
 
 def const(value: int) -> int:

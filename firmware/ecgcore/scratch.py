@@ -11,6 +11,7 @@ from .port import Kernels, const
 
 WINDOW_FRAMES = const(TEMPLATE_FRAMES + 2 * LAG_FRAMES)
 LAGS = const(2 * LAG_FRAMES + 1)
+_HALF = const(3 * BEAT_FRAMES // 2)
 
 
 class Scratch:
@@ -19,6 +20,7 @@ class Scratch:
 
         # For measuring an average beat. Nothing in them outlives a slice of that work.
         self.rows = [kernels.part(pool, k * BEAT_FRAMES, BEAT_FRAMES) for k in range(3)]
+        self.halves = [kernels.part(pool, k * _HALF, _HALF) for k in range(2)]
 
         # For matching one beat with the templates.
         self.window = kernels.part(pool, 0, WINDOW_FRAMES * LANES)

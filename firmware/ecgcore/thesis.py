@@ -49,7 +49,7 @@ class Method:
     def restart(self) -> None:
         self._rest_lanes = 0
 
-    def prepare(self, epoch: Epoch, average: Average) -> None:
+    def prepare(self, epoch: Epoch, average: Average, turn: int) -> bool:
         """[3.6.1] Correlate the QRS with the first one of the test, in the lanes that both have."""
         kernels = self._kernels
         trace = self._trace
@@ -67,6 +67,7 @@ class Method:
         self._rest_lanes |= average.sound
         correlation_q14 = kernels.likeness(qrs, self._rest_qrs, _QRS_POINTS, self._shared)
         self._unlike_rest = correlation_q14 * 100 < p.REST_CORRELATION_PCT << 14
+        return False  # one turn is enough
 
     def measure(self, epoch: Epoch, average: Average, index: int) -> None:
         lead = epoch.leads[index]

@@ -9,7 +9,7 @@ LANES, and those from `width` on stay zero.
 """
 
 from ..buffers import int32s, part, uint16s
-from .arithmetic import argmax, copy, dot_lanes, fill, isqrt, scale, total, weighted_median
+from .arithmetic import argmax, copy, dot_lanes, fill, isqrt, scale, total
 from .average import average_in, drifts, levels, residuals, sway_sums, weigh
 from .convert import microvolts, resample
 from .match import (
@@ -23,6 +23,17 @@ from .match import (
     lanes_alike,
     project,
     unit_axis,
+)
+from .network import (
+    approach,
+    cell_means,
+    convolve,
+    distances,
+    expect,
+    normalise,
+    offsets,
+    subtract_wave,
+    unevenness,
 )
 from .stream import (
     condition,

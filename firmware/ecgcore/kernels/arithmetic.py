@@ -106,22 +106,3 @@ def dot_lanes(values: ptr32, weights_q8: ptr32) -> int:
     for lane in range(int(LANES)):
         result += (values[lane] * weights_q8[lane] + 128) >> 8
     return result
-
-
-@micropython.viper
-def weighted_median(values: ptr32, weights: ptr32, count: int) -> int:
-    """The least value with half the weight at or below it; 0 without weight. Sums below 2^29."""
-    whole = 0
-    for k in range(count):
-        whole += weights[k]
-    median = 0
-    found = False
-    for k in range(count):
-        below = 0
-        for other in range(count):
-            if values[other] <= values[k]:
-                below += weights[other]
-        if weights[k] > 0 and 2 * below >= whole and (not found or values[k] < median):
-            median = values[k]
-            found = True
-    return median

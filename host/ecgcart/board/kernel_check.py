@@ -53,7 +53,7 @@ def repeat(name, buffers, arguments):
         crc = crc32(buffer, crc)
     return result, crc
 
-python_buffers = {"i": kernels.int32s, "H": kernels.uint16s}
+python_buffers = {"i": kernels.int32s, "H": kernels.uint16s, "B": bytearray}
 """
 
 Buffers = list["array[int]"]
@@ -141,6 +141,8 @@ class _Recorder:
         return list(map(self._as_array, buffers.values())), passed
 
     def _as_array(self, buffer: Any) -> "array[int]":
+        if isinstance(buffer, bytes):
+            return array("B", buffer)
         is_c = type(buffer).__module__ == "_cffi_backend"
         content = bytes(self._kernels.ffi.buffer(buffer) if is_c else memoryview(buffer))
         return array("H" if len(content) == 2 * len(buffer) else "i", content)

@@ -32,7 +32,7 @@ def _kernel(result: str, name: str, parameters: str) -> Kernel:
         match = PARAMETER.fullmatch(parameter)
         if not match:
             raise TargetError(
-                f"kernel {name}: `{parameter}` is not an int32_t, int32_t * or uint16_t *"
+                f"kernel {name}: `{parameter}` is not an int32_t or a pointer to a known type"
             )
         elements.append(match[1])
     return Kernel(name, result.strip() == "int32_t", tuple(elements))

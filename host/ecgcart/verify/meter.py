@@ -29,7 +29,7 @@ _MODULES = {
     "average": "averager sway",
     "qrs": "qrs conduction",
     "st": "st",
-    "t_end": "measurer t_end t_guide t_slopes shape thesis",
+    "t_end": "measurer t_end t_cells t_network p_wave leaps shape thesis",
     "angle": "angle",
     "trend": "history end_of_test phases trend trend_fit rest st_changes guideline pryor",
 }

@@ -15,6 +15,7 @@ HEADER = Path(__file__).parents[3] / "csrc" / "kernels.h"
 PROTOTYPES = dict(re.findall(r"^\w+ (\w+)\(([^)]*)\);", HEADER.read_text(), re.MULTILINE))
 GUARD = 16  # elements on each side of a C buffer
 JUNK = 0x5A5A
+CODES = {"uint8_t": "B", "uint16_t": "H", "int32_t": "i"}
 
 
 class Twins:
@@ -41,18 +42,19 @@ class Twins:
                 ours.append(int(given))
                 theirs.append(int(given))
                 continue
-            code, kind = ("H", "uint16_t[]") if "uint16_t" in parameter else ("i", "int32_t[]")
-            guarded = np.pad(given.ravel().astype(code), GUARD, constant_values=JUNK)
+            kind = re.search(r"\w+_t", parameter)[0]
+            code, junk = CODES[kind], JUNK & 0xFF if kind == "uint8_t" else JUNK
+            guarded = np.pad(given.ravel().astype(code), GUARD, constant_values=junk)
             ours.append(array(code, given.ravel().tolist()))
-            theirs.append(self.c.ffi.from_buffer(kind, guarded[GUARD:-GUARD]))
-            buffers.append((parameter, given, ours[-1], guarded))
+            theirs.append(self.c.ffi.from_buffer(f"{kind}[]", guarded[GUARD:-GUARD]))
+            buffers.append((parameter, given, ours[-1], guarded, [junk] * GUARD))
 
         self.meter.reset()
         result = getattr(self.meter.kernels, name)(*ours)
         assert not [peak for peak in self.meter.peaks() if peak.largest > peak.site.limit]
         assert getattr(self.c, name)(*theirs) == result
-        for parameter, given, in_python, in_c in buffers:
-            assert in_c.tolist() == [JUNK] * GUARD + in_python.tolist() + [JUNK] * GUARD, parameter
+        for parameter, given, in_python, in_c, guard in buffers:
+            assert in_c.tolist() == guard + in_python.tolist() + guard, parameter
             assert "const" not in parameter or in_python.tolist() == given.ravel().tolist()
             given[...] = np.reshape(in_python, given.shape)
         return result

@@ -76,13 +76,3 @@ def test_dot_lanes(k, cases):
     for draw in cases():
         values, weights = draw.signed(21, 8), draw(0, 256, 8)
         assert k.dot_lanes(values, weights) == np.floor(values * weights / 256 + 0.5).sum()
-
-
-def test_weighted_median(k, cases):
-    for draw in cases(150):
-        count = draw(1, 12)
-        values, weights = draw.signed(30, count), draw(0, 2**29 // 12, count)
-        order = np.argsort(values)
-        below = np.cumsum(weights[order])
-        exact = values[order][np.searchsorted(2 * below, below[-1])] if below[-1] else 0
-        assert k.weighted_median(values, weights, count) == exact

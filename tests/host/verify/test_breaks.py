@@ -38,7 +38,7 @@ ONE_SAMPLE_OFF = [
 # These are small beside the scatter of a single epoch, and need a whole test.
 IN_A_TEST = [
     ("qrs", "qrs.py", "= j_q4 + p.J_DELAY_Q4", "= j_q4 + p.J_DELAY_Q4 & ~7"),
-    ("t_end", "t_slopes.py", "steepest << 4) + run_q4)", "steepest << 4) + (run_q4 & ~7))"),
+    ("t_end", "t_network.py", "self.end_q4 = found[0]", "self.end_q4 = found[0] & ~7"),
     ("t_end", "thesis.py", "((peak - p.FIT_BEFORE) << 4)", "((peak + 1 - p.FIT_BEFORE) << 4)"),
     ("trend", "trend.py", "divide(total, count)", "divide(total, count) & ~7"),
 ]
@@ -101,7 +101,7 @@ def test_a_wrong_verdict_fails_end_to_end(verify, exercise, edit_core):
             "* gain * 256 + (1 << 21)) >> 22",
             31,
         ),
-        ("t_end", "t_end.py", "divide(pull, k", "divide(pull * 10**6 // 10**6, k", 30),
+        ("t_end", "t_end.py", "own_q4**2 +", "own_q4**2 * 10**7 // 10**7 +", 30),
     ],
 )
 def test_an_overflowing_sum(verify, resting, edit_core, stage, path, old, new, limit):

@@ -56,10 +56,10 @@ class Measurer:
         epoch.qtd_leads = len(qts)
         if len(qts) > 1:
             epoch.qtd, epoch.qt_sd = max(qts) - min(qts), stdev(qts)
-        if qts and np.isnan(epoch.qt):
+        if qts and np.isnan(epoch.qt) and not epoch.reason:
             epoch.qt = median(qts)
         if np.isnan(epoch.qt):
-            epoch.reason = codes.NO_LEAD_MEASURED
+            epoch.reason = epoch.reason or codes.NO_LEAD_MEASURED
         elif found.sound.all() and self._settings.standard == ALL_LANES:
             epoch.cosine = angle.cosine(average.wave, bounds, epoch.qt)
         return epoch

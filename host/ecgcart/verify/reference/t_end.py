@@ -1,89 +1,117 @@
 """The `default` profile: one QRS onset, and each lead's own T end with its uncertainty."""
 
+import math
+from statistics import median
+
 import numpy as np
 
 from ecgcore import codes
-from ecgcore.layout import BEAT_FRAMES, LANES, LEADS
+from ecgcore.layout import LEADS
 from ecgcore.params import t_end as p
 
-from . import t_guide as guiding
-from .numbers import FRAME_MS, NAN, Floats, clip
+from . import t_cells, t_network
+from .numbers import FRAME_MS, Floats, clip, nearest
+from .p_wave import PWave
 from .records import Average, Bounds, Epoch, Lead, Qrs
-from .shape import describe
+from .shape import TWave
 from .st import measure_st
-from .t_guide import Guide
-from .t_slopes import Downslopes, Zero
+from .t_cells import Window
+from .t_network import Estimate
 from .traces import above_pq, noises, pq_level, traces
+
+REPORT_ERROR = p.REPORT_ERROR_MS / FRAME_MS
 
 
 class Method:
     def __init__(self) -> None:
+        self._last_end = -math.inf  # of the whole beat
         self._forget()
 
     def _forget(self) -> None:
-        self._zeros = [Zero()] * LEADS
-        self._lags = [0.0] * LEADS  # of each lead's end after the guide's, in spans
+        self._p_wave = PWave()
+        self._clear_qts: list[list[float]] = [[] for _ in range(LEADS + 1)]  # the last two
 
     def measure(self, epoch: Epoch, average: Average, qrs: Qrs, bounds: Bounds) -> None:
         if average.new_shape:
             self._forget()
         unlevelled = traces(average.wave)
         leads = np.array([above_pq(trace, bounds.level) for trace in unlevelled])
-        guide = guiding.find(leads[:LANES][qrs.sound], bounds, average.cycle)
-        estimates = []
-        for index, noise_uv in enumerate(noises(average.noise_uv)):
-            lead = epoch.leads[index]
-            if lead.reason:
-                continue
+        window = t_cells.window(bounds.level, bounds.j, average.cycle)
+        usable = {index: lead for index, lead in enumerate(epoch.leads) if not lead.reason}
+        for index, lead in usable.items():
             lead.onset, lead.j = bounds.onset, bounds.j
             lead.level_uv = pq_level(unlevelled[index], bounds.level)
             measure_st(leads[index], bounds.j, lead)
-            if not guide:
+            if not window:
                 lead.refuse(codes.NO_T_WINDOW)
-            elif reason := self._find_t_end(leads[index], guide, bounds, noise_uv, index, lead):
-                lead.refuse(reason)
-            else:
-                estimates.append((lead.qt, lead.error))
-                _judge(lead)
-        epoch.qt = _consensus(*np.array(sorted(estimates)).T) if estimates else NAN
+        if not window:
+            return
 
-    def _find_t_end(
-        self, trace: Floats, guide: Guide, bounds: Bounds, noise_uv: float, index: int, lead: Lead
+        lanes = np.flatnonzero(qrs.sound).tolist()
+        next_pq = bounds.level + average.cycle
+        removing = bool(self._p_wave.known) and next_pq - self._last_end <= p.P_APART
+        t_waves = self._p_wave.remove(leads, lanes, window, next_pq) if removing else leads
+        cells = t_cells.read(t_waves, noises(average.noise_uv), window)
+        *found, whole = t_network.estimates(cells, lanes, window, removing)
+        self._last_end = whole.end
+        for index, lead in usable.items():
+            if not removing and whole.error < REPORT_ERROR and next_pq - whole.end > p.P_APART:
+                self._p_wave.learn(index, leads[index], bounds.level)
+            if reason := self._judge(index, found[index], t_waves[index], window, next_pq, lead):
+                lead.refuse(reason)
+
+        qt = whole.end - bounds.onset
+        own = math.hypot(whole.error, p.FEW_LEADS_ERROR_MS / FRAME_MS / math.sqrt(len(lanes)))
+        error = self._widened(LEADS, qt, own)
+        if qts := [lead.qt for lead in epoch.leads if not lead.reason]:
+            epoch.reason = _why_not(whole.end, window, next_pq) or _why_unsure(own, error)
+            if not epoch.reason:
+                reach = p.AGREE_MS / FRAME_MS
+                epoch.qt, epoch.error = qt + clip(median(qts) - qt, -reach, reach) / 2, error
+
+    def _judge(
+        self, index: int, found: Estimate, trace: Floats, window: Window, next_pq: float, lead: Lead
     ) -> int:
-        """Return the reason for giving no estimate, or 0."""
-        downslopes = Downslopes(
-            trace, guide, guide.end + self._lags[index] * guide.span, self._zeros[index]
-        )
-        downslope = downslopes.best()
-        if not downslope or downslope.height < p.LEAST_T_UV:
+        """Return the reason for giving no QT, or 0."""
+        if not found.has_t_wave:
             lead.shape = codes.FLAT
             return codes.LOW_T
-        describe(downslopes, downslope, lead)
-        lead.error = downslopes.error(downslope, noise_uv)
-        lead.qt = guide.window.start + downslope.end - bounds.onset
-        lead.touch = guide.window.start + downslope.steepest
-        lead.touch_uv, lead.zero_uv = downslopes.trace[downslope.steepest], downslope.zero.uv
+        if reason := _why_not(found.end, window, next_pq):
+            return reason
+        wave = TWave(trace, window.first, min(nearest(found.end), window.last), window.last)
+        wave.describe(lead)
+        lead.qt = _refined(found.end, wave) - lead.onset
+        lead.error = self._widened(index, lead.qt, found.error)
+        lead.trusted = lead.error * FRAME_MS < p.TRUST_ERROR_MS
+        reason = _why_unsure(found.error, lead.error)
+        return codes.LOW_T if reason == codes.UNCERTAIN and lead.shape == codes.FLAT else reason
 
-        certain = lead.error * FRAME_MS < p.FOLLOW_ERROR_MS
-        lag = clip((downslope.end - guide.end) / guide.span, -1, 1) if certain else 0
-        self._lags[index] += (lag - self._lags[index]) * p.FOLLOW_PCT / 100
-        self._zeros[index] = downslope.zero
-        if downslope.end > guide.next_qrs:
-            return codes.T_END_IN_NEXT_BEAT
-        return codes.T_END_TOO_LATE if guide.window.start + downslope.end > BEAT_FRAMES else 0
-
-
-def _judge(lead: Lead) -> None:
-    lead.trusted = lead.error * FRAME_MS <= p.TRUST_ERROR_MS
-    if lead.error * FRAME_MS > p.REPORT_ERROR_MS:
-        lead.refuse(codes.LOW_T if lead.shape == codes.FLAT else codes.UNCERTAIN)
+    def _widened(self, series: int, qt: float, error: float) -> float:
+        """A leap from both of the last two clear values adds to the uncertainty."""
+        earlier = self._clear_qts[series]
+        leap = min((abs(qt - it) for it in earlier), default=0) - p.LEAP_MS / FRAME_MS
+        if error < REPORT_ERROR:
+            self._clear_qts[series] = [*earlier[-1:], qt]
+        return math.hypot(error, max(leap, 0))
 
 
-def _consensus(qts: Floats, errors: Floats) -> float:
-    """The inverse-variance mean of the sorted QTs, each held near their weighted median."""
-    if errors.min() * FRAME_MS >= p.REPORT_ERROR_MS:
-        return NAN
-    weights = errors**-2
-    middle = qts[np.searchsorted(np.cumsum(weights), weights.sum() / 2)]
-    reach = p.CONSENSUS_REACH_MS / FRAME_MS
-    return float(np.average(np.clip(qts, middle - reach, middle + reach), weights=weights))
+def _refined(end: float, wave: TWave) -> float:
+    """A tall wave's end moves to its own tangent's, unless that is far from the network's."""
+    apart = wave.tangent - end
+    pull = clip(2 * p.AGREE_MS / FRAME_MS - abs(apart), 0, abs(apart))
+    tall = (wave.fall_uv - p.TANGENT_FROM_UV) / (p.TANGENT_FULL_UV - p.TANGENT_FROM_UV)
+    return end + math.copysign(pull * clip(tall, 0, 1), apart)
+
+
+def _why_not(end: float, window: Window, next_pq: float) -> int:
+    if end > next_pq:
+        return codes.T_END_IN_NEXT_BEAT
+    if end > p.LATEST_END:
+        return codes.T_END_TOO_LATE
+    return codes.T_END_TOO_EARLY if min(end, window.last) < window.first + p.LEAST_SPAN else 0
+
+
+def _why_unsure(own: float, widened: float) -> int:
+    if own >= REPORT_ERROR:
+        return codes.UNCERTAIN
+    return codes.QT_LEAP if widened >= REPORT_ERROR else 0
