@@ -4,6 +4,9 @@ Kernels hold no thresholds and no state of their own. They compute in signed 32 
 they return or leave for a decision to read stays within ±2^30. `>>` and `//` round down; "rounds"
 means to nearest, halves up. Each docstring gives the formats and the largest intermediate.
 
+Viper keeps only a function's first two arguments in registers, and spills whatever stands on the
+left of an operator. So a busy loop may reuse the second argument, and writes `sum = term + sum`.
+
 A buffer of frames is `width` lanes wide. One that holds a value for each lane always has room for
 LANES, and those from `width` on stay zero.
 """

@@ -171,24 +171,25 @@ def average_in(
     size = int(RING_FRAMES) * width
     end = int(BEAT_FRAMES) * width
     middle = 0x20000 - int(WAVE_ZERO)
+    origin = (at & (int(RING_FRAMES) - 1)) * width
     saturated = 0
     for lane in range(width):
         start = level[lane] - 0x20000
         slope = drift[lane]
         line = slope * since + 128
         gain = gains_q14[lane]
-        k = lane if gain > 0 else end
-        offset = (at & (int(RING_FRAMES) - 1)) * width
-        while k < end:  # once more if the beat passes the ring's end
+        at = lane if gain > 0 else end
+        offset = origin
+        while at < end:  # once more if the beat passes the ring's end
             stop = size - offset if size - offset < end else end
-            while k < stop:
-                value = (((ring[k + offset] << 2) - start) & 0x3FFFF) - (line >> 8) - middle
+            while at < stop:
+                value = (((ring[at + offset] << 2) - start) & 0x3FFFF) - (line >> 8) - middle
                 if value >> 16:
                     value = 0xFFFF if value > 0 else 0  # saturates
                     saturated |= 1 << lane
-                mean = wave[k]
-                wave[k] = mean + (((value - mean) * gain + 8192) >> 14)
+                mean = wave[at]
+                wave[at] = (((value - mean) * gain + 8192) >> 14) + mean
                 line += slope
-                k += width
+                at += width
             offset -= size
     return saturated

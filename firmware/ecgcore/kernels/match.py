@@ -64,7 +64,7 @@ def project(
         lane = 0
         while lane < width:
             slope = slopes[at + lane]
-            value += (0 - slope if slope < 0 and rectify else slope) * weights[lane]
+            value = (0 - slope if rectify and slope < 0 else slope) * weights[lane] + value
             lane += 1
         at += width
         out[frame] = value
@@ -110,7 +110,7 @@ def correlate(signal: ptr32, template: ptr32, frames: int, lags: int, out_q14: p
         cross = 0
         k = 0
         while k < frames:
-            cross += signal[lag + k] * template[k]
+            cross = signal[lag + k] * template[k] + cross
             k += 1
         if norm == 0 or template_norm == 0:
             out_q14[lag] = 0

@@ -107,9 +107,6 @@ def convolve(
     The taps are `apart` cells apart, and those beyond the ends read zero. The weights start at
     `x` and go by tap, input and output; `outputs` is a multiple of 8. Rounds, and saturates at
     ±2^15; at most 2^15 × 2^8 × 48.
-
-    This is the core's busiest loop, so it is shaped for viper, which keeps only the first two
-    arguments in registers and spills whatever stands on the left of an operator.
     """
     at = x
     for cell in range(cells):

@@ -146,12 +146,12 @@ def tick_slopes(
             stop = index + int(TICK_FRAMES) * width
             if stop > size:  # this tick passes the ring's end
                 while index < size:
-                    later += ring[index]
+                    later = ring[index] + later
                     index += width
                 index -= size
                 stop -= size
             while index < stop:
-                later += ring[index]
+                later = ring[index] + later
                 index += width
             if k >= 0:
                 slope = (later - earlier + int(WAVE_ZERO)) & 0xFFFF

@@ -13,16 +13,23 @@ def mix(
 
     The row's magnitudes sum to 4 at most, so at most 2^15 × 2^12. Rounds.
     """
-    zero = int(WAVE_ZERO)
-    for frame in range(first, first + count):
-        out[frame] = 128
-    for lane in range(width):
-        weight = weights_q10[row * int(LANES) + lane]
-        if weight != 0:
-            for frame in range(first, first + count):
-                out[frame] += (wave[frame * width + lane] - zero) * weight
-    for frame in range(first, first + count):
-        out[frame] >>= 8
+    row *= int(LANES)
+    last = width - 1
+    while last > 0 and weights_q10[row + last] == 0:
+        last -= 1
+    start = first
+    stop = first + count
+    begun = 0
+    for lane in range(last + 1):  # most rows are a single lane, so the last pass also rounds
+        weight = weights_q10[row + lane]
+        shift = 8 if lane == last else 0
+        offset = (shift << 4) - int(WAVE_ZERO) * weight
+        first = start if weight or shift else stop
+        while first < stop:
+            value = wave[first * width + lane] * weight + offset
+            out[first] = (out[first] + value if begun else value) >> shift
+            first += 1
+        begun |= weight
 
 
 @micropython.viper
