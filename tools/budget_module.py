@@ -24,9 +24,9 @@ class Case:
 
 
 CASES = {
-    "one lead": Case(("II",), 250, 0, {"native": 90, "viper": 112}),
-    "three leads": Case(("II", "V2", "V5"), 250, 0, {"native": 104, "viper": 124}),
-    "eight leads, verdicts": Case(LEAD_NAMES[:LANES], 500, 3600, {"native": 164, "viper": 184}),
+    "one lead": Case(("II",), 250, 0, {"native": 96, "viper": 120}),
+    "three leads": Case(("II", "V2", "V5"), 250, 0, {"native": 108, "viper": 132}),
+    "eight leads, verdicts": Case(LEAD_NAMES[:LANES], 500, 3600, {"native": 166, "viper": 190}),
 }
 
 MAKE = """

@@ -11,7 +11,7 @@ from .flashing import HELPERS, Say, check_kernels, check_origin, identify, mirro
 from .repl import Repl
 
 LEAST_HEAP_KB = 80  # no build fits in less; above it, the known-answer test finds out
-NEEDS = "one lead needs about 90 KB with --backend native, and 110 KB with viper"
+NEEDS = "one lead needs about 100 KB with --backend native, and 125 KB with viper"
 
 # The kernels alone, under the name that their check uses. All of the module would leave it no room.
 KERNELS = """
