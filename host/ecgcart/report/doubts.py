@@ -20,11 +20,18 @@ class Doubt:
 
 
 def ranked(view: View) -> list[Doubt]:
-    """The leads of the widest pairs come first. Without exercise, every value is a candidate."""
+    """First come the leads of the widest pairs, and values whose doubt kept them out of any pair.
+
+    Without exercise, every value is a candidate.
+    """
     paired = {name for pair in view.summary["qtd"]["pairs"] for name in pair}
     late = set(late_exercise(view.data) or view.indices)
+
+    def decisive(slot: int, name: str) -> bool:
+        return name in paired or not view.epochs[slot]["leads"][name]["in_dispersion"]
+
     found = [
-        (name in paired, doubt_ms, Doubt(slot, lead, why))
+        (decisive(slot, name), doubt_ms, Doubt(slot, lead, why))
         for slot, index in enumerate(view.indices)
         if index in late and index in view.averages
         for lead, name in enumerate(view.leads)

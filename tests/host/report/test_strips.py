@@ -142,9 +142,13 @@ def test_the_caption_tells_how_the_profile_ends_qt(resting, profile):
 def test_the_most_doubtful_value_is_an_uncertain_one_that_the_verdict_rests_on(exercise):
     result = edited(exercise)
     result.data["summary"]["qtd"]["pairs"] = [["V2", "V5"]]
-    for index, name, error_ms in (22, "V2", 90), (23, "V5", 80), (5, "V2", 99), (22, "I", 99):
-        result.data["epochs"][index]["leads"][name]["qt_uncertainty_ms"] = error_ms
+    epochs = result.data["epochs"]
+    for lead in (lead for epoch in epochs for lead in epoch["leads"].values()):
+        lead.update(qt_ms=lead["qt_ms"] or 300, qt_uncertainty_ms=5, in_dispersion=True)
+    for index, name, error_ms in (22, "V2", 190), (23, "V5", 180), (5, "V2", 199), (22, "I", 199):
+        epochs[index]["leads"][name]["qt_uncertainty_ms"] = error_ms
+    epochs[24]["leads"]["V1"].update(qt_uncertainty_ms=170, in_dispersion=False)
     shown = view.View(result)
     found = [(it.slot, shown.leads[it.lead]) for it in doubts.ranked(shown)]
-    assert found[:2] == [(22, "V2"), (23, "V5")]
-    assert found.index((22, "I")) == 2 * 8 and (5, "V2") not in found
+    assert found[:3] == [(22, "V2"), (23, "V5"), (24, "V1")]
+    assert found.index((22, "I")) == 2 * 8 + 1 and (5, "V2") not in found
