@@ -57,7 +57,8 @@ def conversions(state: ptr32, now_us: int) -> int:
         state[PERIOD_Q4] = period
 
     late = state[_LATE_Q4] + interval
-    count = (late + _EARLY_Q4) // period
+    due = late + _EARLY_Q4
+    count = 1 if period <= due < period << 1 else due // period  # to divide is slow
     if count == 0 and interval >= _CLOSE_Q4:
         count = 1
     late -= count * period + _CREEP_Q4

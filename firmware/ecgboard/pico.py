@@ -3,6 +3,10 @@
 Registers are named as in the RP2040's datasheet.
 """
 
+# The assembler's names are not Python's.
+# ruff: noqa: F821
+# mypy: disable-error-code="name-defined"
+
 import sys
 from time import ticks_add, ticks_us
 
@@ -38,7 +42,7 @@ _AL1_TRANS_COUNT_TRIG = const(7)
 _AL2_WRITE_ADDR_TRIG = const(11)
 _BUSY = const(1 << 24)
 _ALARM_MS = const(100)
-_DOZE_INTERRUPTS = const(4)
+_DOZE_INTERRUPTS = const(6)
 
 # The addresses that the interrupt needs.
 _RECEIVER = const(0)
@@ -105,21 +109,26 @@ class DmaReader:
             channel.close()
 
 
+# Sleeps through a few interrupts. It returns 0 once the ticks in r0 have come; r1 is the addresses.
 @micropython.asm_thumb  # type: ignore[attr-defined, untyped-decorator]
-def _wait_for_interrupt() -> None:
-    wfi()  # type: ignore[name-defined]  # noqa: F821
-
-
-@micropython.viper
-def _doze(until_us: int, addresses: ptr32) -> bool:
-    """Sleep through a few interrupts. False once the time has come."""
-    wait = _wait_for_interrupt
-    timer = ptr32(addresses[_TIMER])
-    for _ in range(_DOZE_INTERRUPTS):
-        wait()
-        if (until_us - timer[0]) << 2 <= 0:  # ticks have 30 bits
-            return False
-    return True
+def _doze(r0, r1):  # type: ignore[no-untyped-def]
+    ldr(r1, [r1, 4 * _TIMER])
+    mov(r2, _DOZE_INTERRUPTS)
+    label(SLEEP)
+    wfi()
+    ldr(r3, [r1, 0])
+    sub(r3, r0, r3)
+    add(r3, r3, r3)  # ticks have 30 bits
+    add(r3, r3, r3)
+    cmp(r3, 0)
+    ble(DUE)
+    sub(r2, 1)
+    bne(SLEEP)
+    mov(r0, 1)
+    b(END)
+    label(DUE)
+    mov(r0, 0)
+    label(END)
 
 
 def new_bus_watch() -> Buffer:

@@ -1,7 +1,8 @@
 """Builds messages and queues them. When the queue is full a message is dropped, never awaited."""
 
 from ecgcore.codes import TEST_TOO_LONG
-from ecgcore.port import TYPE_CHECKING, const
+from ecgcore.port import TYPE_CHECKING, const, micropython
+from ecgcore.port import Buffer as ptr8
 
 from .board import PACKET_BYTES
 from .fields import NEAREST_REASONS, REASON_FIELDS
@@ -14,6 +15,19 @@ if TYPE_CHECKING:
 _BODY_BYTES = const(1408)  # an EPOCH is the longest message
 _RESERVED_BYTES = const(2048)  # of the queue: signal leaves this much to the results
 _BYTES_A_TURN = const(2048)  # whole packets
+
+
+@micropython.viper
+def _put_fields(body: ptr8, at: int, record: object, names: object, last_reason: int) -> int:
+    """Return where the words end. A reason beyond `last_reason` gives way to its nearest."""
+    get, put = getattr, put_word
+    for name in names:  # type: ignore[attr-defined]
+        value = int(get(record, name))
+        if value > last_reason and name in REASON_FIELDS:
+            value = int(NEAREST_REASONS[value - last_reason - 1])
+        put(body, at, value)
+        at += 4
+    return at
 
 
 class Sender:
@@ -53,13 +67,8 @@ class Sender:
     def fields(
         self, record: object, names: "tuple[str, ...]", added: "tuple[str, ...]" = ()
     ) -> None:
-        for name in names:
-            value = getattr(record, name)
-            if value > TEST_TOO_LONG and name in REASON_FIELDS:
-                value = NEAREST_REASONS[value - TEST_TOO_LONG - 1]
-            self.word(value)
-        for name in added:
-            self.word(getattr(record, name))
+        at = _put_fields(self.body, self.size, record, names, TEST_TOO_LONG)
+        self.size = _put_fields(self.body, at, record, added, MOST_COUNTED)
         self.end_section()
 
     def words(self, values: "list[int]") -> None:
