@@ -149,9 +149,9 @@ class Judge:
 
     def __call__(self, mutant: Mutant) -> Outcome:
         outcome = forked(mutant, self._built_in, Outcome(), verify=True)
-        for name in outcome.evidence:
-            self._sound_evidence(name)
-        if outcome.evidence and not outcome.caught:
+        if outcome.evidence and outcome.caught:
+            self._sound_evidence(list(outcome.evidence)[-1])
+        elif outcome.evidence and outcome.change:
             pooled = Evidence()
             for name in self._built_in.trials:
                 pooled.merge(outcome.evidence.get(name) or self._sound_evidence(name))

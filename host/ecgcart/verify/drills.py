@@ -129,7 +129,8 @@ class ShapeDrill(Drill):
     def compare(self, ledger: Ledger, taps: Taps, profile: str) -> None:
         settings, ledger = self.settings(profile), ledger.of(profile)
         bounds = epoch_stages.compare_epochs(ledger, taps, settings, self.names)
-        epoch_stages.compare_review(ledger, taps, [], settings, self.names, bounds)
+        if settings.trend_epochs:
+            epoch_stages.compare_review(ledger, taps, [], settings, self.names, bounds)
 
 
 class CourseDrill(Drill):

@@ -59,7 +59,12 @@ def _qts(dice: Dice, effort: Floats) -> Floats:
     for lead in dice.integers(LEADS, size=3):
         first = dice.integers(len(effort))
         qt[first : first + p.LONGEST_GAP + dice.integers(2), lead] = NAN
-    qt[:, dice.permutation(LEADS)[dice.choice([1, 3, 4, 4, 5, 6, LEADS]) :]] = NAN
+    leads = dice.permutation(LEADS)
+    qt[:, leads[dice.choice([1, 3, 4, 4, 5, 6, LEADS]) :]] = NAN
+    if dice.random() < 0.2:  # one lead takes over from another, late in exercise
+        late = np.flatnonzero(effort[: effort.argmax() + 1] > 2 / 3)
+        turn = late[len(late) // 2]
+        qt[turn:, leads[0]] = qt[max(turn - p.LONGEST_GAP - 1, 0) : turn, leads[1]] = NAN
     return qt
 
 

@@ -23,6 +23,8 @@ def drill(number: int) -> tuple[list[Average], dict[str, int]]:
     settings = {"lanes": lanes, "standard": lanes & (0xFE if number % 5 == 3 else 0xFF)}
     if number % 6 == 2:
         settings |= {"qrs_onset_ms": -60, "qrs_end_ms": 50, "first_epoch": 7}
+    if number % 12 == 1:
+        settings["trend_epochs"] = 0
     patient = Heart.drawn(dice)
     averages = [_average(dice, patient, lanes) for _ in range(EPOCHS)]
     if number % 3 == 1:  # footsteps keep time with the heart
@@ -52,6 +54,8 @@ def _average(dice: Dice, patient: Heart, lanes: int) -> Average:
     heart = replace(heart, **_t_wave(dice, heart), **_qrs(dice))
     if dice.random() < 0.12:
         heart = heart.scaled(spread(dice, 0.01, 0.2))
+    small = np.where(dice.random(LANES) < 0.06, 0.04, 1)
+    heart = replace(heart, r_uv=heart.r_uv * small, s_uv=heart.s_uv * small)
 
     centre_ms = heart.width_ms * dice.uniform(0.35, 0.65)
     if heart.spike_uv and dice.random() < 0.4:  # the beats were aligned on the spike
