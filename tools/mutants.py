@@ -20,6 +20,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 import numpy as np
+from tqdm import tqdm
 
 from ecgcart.readers import open_recording
 from ecgcart.verify import budgets, builtin, checks, fields, meter, taps
@@ -198,11 +199,11 @@ def main() -> int:
     witnesses += [RecordingTrial(open_recording(path), str(path)) for path in args.files]
     judge = Judge([make() for make in builtin.TRIALS], witnesses)
     outcomes = []
-    for mutant in chosen:
+    for mutant in tqdm(chosen, unit="mutant", disable=None, leave=False):
         outcomes.append(outcome := judge(mutant))
         if outcome.change and not outcome.caught:
             kind = outcome.change.name.lower()
-            print(f"survives ({kind}, in {outcome.where}) {mutant}", flush=True)
+            tqdm.write(f"survives ({kind}, in {outcome.where}) {mutant}")
     text, passed = summary(outcomes)
     print(text)
     return int(not passed)
