@@ -8,7 +8,7 @@ import numpy as np
 from ecgcore.layout import BEAT_CENTRE, BEAT_FRAMES, LANES
 from ecgcore.params.beats import LEAST_BEATS, NOISE_LIMIT_UV
 
-from ..reference.numbers import FRAME_MS, NAN, smooth
+from ..reference.numbers import FRAME_MS, NAN, Floats, smooth
 from ..reference.records import Average
 from .hearts import T_FORMS, Dice, Heart, spread
 
@@ -26,6 +26,8 @@ def drill(number: int) -> tuple[list[Average], dict[str, int]]:
     if number % 12 == 1:
         settings["trend_epochs"] = 0
     patient = Heart.drawn(dice)
+    if number % 5 == 4:
+        return _quickening(dice, patient, lanes), settings
     averages = [_average(dice, patient, lanes) for _ in range(EPOCHS)]
     if number % 3 == 1:  # footsteps keep time with the heart
         for average in averages:
@@ -35,15 +37,36 @@ def drill(number: int) -> tuple[list[Average], dict[str, int]]:
     return averages, settings
 
 
+def _quickening(dice: Dice, patient: Heart, lanes: int) -> list[Average]:
+    """One heart throughout: its P wave is learnt, and then falls on T. Now and then QT leaps."""
+    averages = []
+    for rr_ms in np.geomspace(1000, dice.uniform(300, 400), 2 * EPOCHS):
+        qt_ms = patient.qt_ms * (rr_ms / 900) ** 0.42 + dice.choice([0, 0, 0, 0, 40, 110])
+        pr_ms = dice.normal(160, 6) * (rr_ms / 1000) ** 0.2
+        heart = replace(patient, qt_ms=qt_ms, t_width_ms=qt_ms.mean() / 2, pr_ms=pr_ms)
+        averages.append(_plain(dice, heart, rr_ms, lanes))
+    return averages
+
+
+def _plain(dice: Dice, heart: Heart, rr_ms: float, lanes: int) -> Average:
+    wave = _cycles(heart, rr_ms, heart.width_ms / 2) + dice.normal(0, 1, (BEAT_FRAMES, LANES))
+    counts, rr = 12 * (lanes >> np.arange(LANES) & 1), rr_ms / FRAME_MS
+    return Average(wave, counts, np.ones(LANES), beats=12, cycle=round(rr), rr=rr)
+
+
+def _cycles(heart: Heart, rr_ms: float, centre_ms: float) -> Floats:
+    """A beat, aligned this long after its onset, and its neighbours."""
+    ms = (np.arange(BEAT_FRAMES) - BEAT_CENTRE) * FRAME_MS + centre_ms
+    return np.asarray(sum(heart.uv(ms - beat * rr_ms) for beat in range(-1, 3)))
+
+
 def _with_outlier(dice: Dice, patient: Heart) -> Average:
     """One chest lead's T wave is late, and about as low as the thesis accepts."""
     odd = np.arange(LANES) == dice.integers(2, LANES)
     t_uv = np.where(odd, dice.uniform(134, 142), np.abs(patient.t_uv) + 100)
     qt_ms = patient.qt_ms + odd * dice.uniform(15, 60)
     heart = replace(patient, t_uv=t_uv, qt_ms=qt_ms, st_uv=np.zeros(LANES))
-    wave = heart.uv((np.arange(BEAT_FRAMES) - BEAT_CENTRE) * FRAME_MS + heart.width_ms / 2)
-    wave += dice.normal(0, 1, wave.shape)
-    return Average(wave, np.full(LANES, 12), np.ones(LANES), beats=12, cycle=450, rr=450)
+    return _plain(dice, heart, 900, 0xFF)
 
 
 def _average(dice: Dice, patient: Heart, lanes: int) -> Average:
@@ -60,8 +83,7 @@ def _average(dice: Dice, patient: Heart, lanes: int) -> Average:
     centre_ms = heart.width_ms * dice.uniform(0.35, 0.65)
     if heart.spike_uv and dice.random() < 0.4:  # the beats were aligned on the spike
         centre_ms = -heart.spike_ms - dice.uniform(0, 8)
-    ms = (np.arange(BEAT_FRAMES) - BEAT_CENTRE) * FRAME_MS + centre_ms
-    wave = sum(heart.uv(ms - beat * rr_ms) for beat in range(-1, 3))
+    wave = _cycles(heart, rr_ms, centre_ms)
     noise_uv = spread(dice, 1, 12) * spread(dice, 0.6, 1.6, LANES)
     noise_uv[dice.random(LANES) < 0.12] = dice.uniform(5, 1.3 * NOISE_LIMIT_UV)
     white = dice.normal(0, noise_uv, (BEAT_FRAMES, LANES))
