@@ -108,7 +108,8 @@ def _differing(mutant: Mutant, copy: meter.Copy, corpus: Corpus, outcome: Outcom
 
 def _fails_alone(evidence: Evidence) -> bool:
     """No other trial can make up for these."""
-    strict = (it.misses for (budget, _), it in evidence.tallies.items() if budget.share == 1)
+    tallies = evidence.tallies.items()
+    strict = (it.misses for (budget, _), it in tallies if budget.stage != budgets.END_TO_END)
     return any(evidence.faults.values()) or any(strict)
 
 

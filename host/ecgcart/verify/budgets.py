@@ -29,42 +29,43 @@ def _numbered(index: int) -> Budget:
     return ALL[index]
 
 
-# Each stage on the core's own input to it. One real disagreement fails.
+# Each stage on the core's own input to it. A share below 1 is for what follows a choice: in hours of
+# signal, a near tie may come that the retries do not show. The built-in set is allowed none.
 SIGNAL = Budget("condition", "signal", "µV", 2.5, 0.45)
 QUALITY = Budget("envelope", "lane weights", "", 1 / 512, 0.0015)
 # Ten terms, each rounded to 1/50 µV. With no noisy lane half of a height's terms end in exactly a
 # half, which goes up: a bias of 0.05 and an SD of 0.016. Bends are then exact, so the RMS is 0.037.
 ENVELOPE = Budget("envelope", "heights and bends", "µV", 0.105, 0.04)
-DETECTIONS = Budget("detect", "beats found")
-PEAKS = Budget("detect", "heights and level", "µV", 0.2, 0.05)  # 0.01 a beat, which then fades
+DETECTIONS = Budget("detect", "beats found", share=0.999)
+PEAKS = Budget("detect", "heights and level", "µV", 0.2, 0.05, share=0.999)  # 0.01 a beat; it fades
 CORRELATION = Budget("align", "correlation", "", 0.005, 0.0005)
 TEMPLATE = Budget("align", "template", "µV", 0.07, 0.04)
 AXIS = Budget("align", "principal axis", "", 0.005, 0.0005)
 CENTRE = Budget("align", "template's centre", "frames", 0.05, 0.01)
-LAG = Budget("align", "fit and lag")
-LABELS = Budget("align", "places, labels and intervals")
+LAG = Budget("align", "fit and lag", share=0.999)
+LABELS = Budget("align", "places, labels and intervals", share=0.999)
 MEAN_RR = Budget("align", "mean RR", "ms", 0.08, 0.05)
-COUNTS = Budget("average", "beats and frames averaged")
+COUNTS = Budget("average", "beats and frames averaged", share=0.999)
 WEIGHT = Budget("average", "beat weights", "", 0.02, 0.002)
 WAVE = Budget("average", "average beat", "µV", 2.5, 0.25)
 NOISE = Budget("average", "noise", "µV", 1, 0.2)
-SCREENING = Budget("qrs", "leads and bounds usable")
-BOUNDS = Budget("qrs", "onset and J", "ms", 1, 0.1)
+SCREENING = Budget("qrs", "leads and bounds usable", share=0.995)
+BOUNDS = Budget("qrs", "onset and J", "ms", 1, 0.1, share=0.995)
 REPORTED_BOUNDS = Budget("qrs", "bounds as reported", "ms", 0.01)
-ST_REASON = Budget("st", "reason")
+ST_REASON = Budget("st", "reason", share=0.995)
 ST_LEVEL = Budget("st", "levels", "µV", 0.7, 0.35)
 ST_SLOPE = Budget("st", "slopes", "µV/s", 10, 2)
-T_REASON = Budget("t_end", "reason, shape and trust")
-T_END = Budget("t_end", "QT", "ms", 2, 0.2)
-T_ERROR = Budget("t_end", "uncertainty", "ms", 2, 0.2)
-T_PEAK = Budget("t_end", "T peak and tangent", "ms", 2, 0.5)
-T_LEVEL = Budget("t_end", "T levels", "µV", 2, 0.4)
-DISPERSION = Budget("t_end", "dispersion", "ms", 2, 0.3)
-COSINE = Budget("angle", "cosine", "", 0.02, 0.003)
+T_REASON = Budget("t_end", "reason, shape and trust", share=0.995)
+T_END = Budget("t_end", "QT", "ms", 2, 0.2, share=0.995)
+T_ERROR = Budget("t_end", "uncertainty", "ms", 2, 0.2, share=0.995)
+T_PEAK = Budget("t_end", "T peak and tangent", "ms", 2, 0.5, share=0.995)
+T_LEVEL = Budget("t_end", "T levels", "µV", 2, 0.4, share=0.995)
+DISPERSION = Budget("t_end", "dispersion", "ms", 2, 0.3, share=0.99)
+COSINE = Budget("angle", "cosine", "", 0.02, 0.003, share=0.99)
 CURVE = Budget("trend", "parabolas", "ms", 0.3, 0.08)
-CLEANED = Budget("trend", "QT after gap filling", "ms", 0.07, 0.04)
-TREND = Budget("trend", "dispersion trend", "ms", 0.2, 0.06)
-COURSE = Budget("trend", "rejections, gaps and pairs")
+CLEANED = Budget("trend", "QT after gap filling", "ms", 0.07, 0.04, share=0.995)
+TREND = Budget("trend", "dispersion trend", "ms", 0.2, 0.06, share=0.99)
+COURSE = Budget("trend", "rejections, gaps and pairs", share=0.995)
 CONCLUSIONS = Budget("trend", "phases and verdicts")
 
 # The whole of each, from the same frames.

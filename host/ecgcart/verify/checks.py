@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from . import baseline, budgets
@@ -76,15 +76,16 @@ def _budgets(plan: Plan, evidence: Evidence) -> Iterator[Check]:
     """Every budget is listed. One with nothing to compare has a count of 0."""
     for budget in budgets.ALL:
         group = END_TO_END if budget.stage == END_TO_END else STAGE_BY_STAGE
+        limits = replace(budget, share=1) if plan.built_in and group != END_TO_END else budget
         for profile in [""] if budget.stage in budgets.SHARED_STAGES else plan.profiles:
             tally = evidence.tallies.get((budget, profile), Tally())
             yield Check(
                 group,
                 budget.name,
-                tally.meets(budget),
+                tally.meets(limits),
                 budget.stage,
                 profile,
-                _figures(budget, tally),
+                _figures(limits, tally),
                 tally.lines(REAL),
                 tally.lines(NEAR_TIE, FOLLOWS),
             )

@@ -5,13 +5,21 @@ import math
 import numpy as np
 import pytest
 
-from ecgcart.verify import budgets, taps
+from ecgcart.verify import budgets, checks, taps
+from ecgcart.verify.evidence import Evidence, Plan
 from ecgcart.verify.fields import Comparer
 from ecgcart.verify.pairing import compare_beats
 from ecgcart.verify.reference.records import Beat
 from ecgcart.verify.tally import Ledger
 from ecgcore import codes
 from ecgcore.layout import EPOCH_FRAMES, LEAD_NAMES
+
+
+def test_the_built_in_set_is_allowed_no_disagreement_in_a_stage():
+    evidence = Evidence()
+    evidence.tallies[budgets.T_END, "default"] = tally(budgets.T_END, [3])
+    plans = (Plan(["c"], ["default"], built_in=it) for it in (False, True))
+    assert [checks.judge(plan, evidence).passed for plan in plans] == [True, False]
 
 
 def tally(budget, values, count=1000):
@@ -22,7 +30,7 @@ def tally(budget, values, count=1000):
 
 @pytest.mark.parametrize(
     ("budget", "limit", "allowed"),
-    [(budgets.QT, 2, 5), (budgets.RR, 2, 5), (budgets.ST, 5, 5), (budgets.T_END, 2, 0)],
+    [(budgets.QT, 2, 5), (budgets.RR, 2, 5), (budgets.ST, 5, 5), (budgets.ST_SLOPE, 10, 0)],
 )
 def test_one_more_disagreement_fails(budget, limit, allowed):
     assert tally(budget, [limit, -limit]).misses == 0
