@@ -29,8 +29,8 @@ def _numbered(index: int) -> Budget:
     return ALL[index]
 
 
-# Each stage on the core's own input to it. A share below 1 is for what follows a choice: in hours of
-# signal, a near tie may come that the retries do not show. The built-in set is allowed none.
+# Each stage on the core's own input to it. A share below 1 is for what follows a choice: in hours
+# of signal, a near tie may come that the retries do not show. The built-in set is allowed none.
 SIGNAL = Budget("condition", "signal", "µV", 2.5, 0.45)
 QUALITY = Budget("envelope", "lane weights", "", 1 / 512, 0.0015)
 # Ten terms, each rounded to 1/50 µV. With no noisy lane half of a height's terms end in exactly a
