@@ -110,7 +110,7 @@ class DmaReader:
 
 
 # Sleeps through a few interrupts. It returns 0 once the ticks in r0 have come; r1 is the addresses.
-@micropython.asm_thumb  # type: ignore[attr-defined, untyped-decorator]
+@micropython.asm_thumb  # type: ignore[attr-defined]
 def _doze(r0, r1):  # type: ignore[no-untyped-def]
     ldr(r1, [r1, 4 * _TIMER])
     mov(r2, _DOZE_INTERRUPTS)
