@@ -1,8 +1,8 @@
 """Each lead's P wave, learnt while it is apart from the T wave and subtracted once the two meet.
 
 What is learnt is the stretch before the QRS, so it holds the P wave's place too. The PR interval
-shortens with effort, so the stretch is squeezed towards the next QRS by a factor, called its pace,
-that follows the best fit from epoch to epoch.
+shortens with effort, so the wave's distance from the next QRS is multiplied by a factor, called its
+pace, that follows the best fit from epoch to epoch. The wave itself narrows half as much.
 """
 
 from .layout import LEADS
@@ -73,7 +73,8 @@ class PWave:
     def _subtract(
         self, index: int, trace: Buffer, first: int, last: int, next_q4: int, pace_q10: int
     ) -> None:
-        step_q10 = p.P_STEP * pace_q10
+        step_q10 = divide(p.P_STEP * (1024 + pace_q10), 2)
+        next_q4 += divide(p.P_MIDDLE * (1024 - pace_q10), 128)
         end_q4 = next_q4 - 8 - divide(step_q10, 128)  # a point stands for the middle of its cell
         at = index * p.P_POINTS
         self._kernels.subtract_wave(

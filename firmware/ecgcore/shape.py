@@ -20,6 +20,8 @@ class Shape:
         self._span = 0  # from there to the end
         self.tangent_q4 = 0  # where the last downslope itself says that the wave ends
         self.fall_q4 = 0  # of that downslope, in µV
+        self._slope_q8 = 1  # its steepest fall in µV, over twice `_reach` frames
+        self._reach = 1
 
     def describe(
         self, trace: Buffer, level: int, first: int, end: int, last: int, lead: Lead
@@ -31,7 +33,7 @@ class Shape:
         self._first = first
         self._span = end - first
         smoothing = max(2, self._share(p.SMOOTH_PERMILLE))
-        reach = max(1, self._share(p.SLOPE_PERMILLE))
+        reach = self._reach = max(1, self._share(p.SLOPE_PERMILLE))
         after = self._share(p.ZERO_AFTER_PERMILLE)
         count = min(last, end + after + 2 * smoothing) + 1 - first
         kernels.rescale(trace, first, count, level, 8, wave)
@@ -47,7 +49,8 @@ class Shape:
         height = sign * (wave[peak] - zero)
         self.fall_q4 = divide(height, 16)
         left = sign * (wave[steepest] - zero) - min(p.UNSEEN_UV << 8, percent(height, p.UNSEEN_PCT))
-        run_q4 = kernels.scale(left, 32 * reach, max(1, -sign * slopes[steepest]))
+        self._slope_q8 = max(1, -sign * slopes[steepest])
+        run_q4 = self.run_q4(left)
         since_j_q4 = (steepest - first << 4) + clamp(run_q4, -after << 4, after << 5)
         self.tangent_q4 = (first << 4) + divide(since_j_q4 * (1000 + p.TAIL_PERMILLE), 1000)
         lead.touch_q4 = steepest << 4
@@ -75,6 +78,10 @@ class Shape:
             lead.shape = codes.NOTCHED
             if sign * (wave[hump] - wave[peak]) > 0:
                 self._fit_peak(trace, level, wave, hump, sign, lead)
+
+    def run_q4(self, fall_q8: int) -> int:
+        """How long the steepest tangent takes to fall this far."""
+        return self._kernels.scale(fall_q8, 32 * self._reach, self._slope_q8)
 
     def _share(self, permille: int) -> int:
         return (self._span * permille + 500) // 1000

@@ -101,7 +101,9 @@ class Method:
         own_q4 = self._kernels.isqrt(self._error_q4**2 + unseen)
         error_q4 = self._leaps.widen_q4(LEADS, qt_q4, own_q4)
         if count:
-            epoch.reason = self._why_not(self._end_q4) or _why_unsure(own_q4, error_q4)
+            epoch.reason = self._why_not(self._end_q4) or _why_unsure(
+                own_q4, error_q4, p.REPORT_ERROR_MS << 3
+            )
         if count and epoch.reason == 0:
             reach_q4 = p.AGREE_MS << 3
             apart_q4 = clamp(median(self._qts_q4, count) - qt_q4, -reach_q4, reach_q4)
@@ -157,26 +159,32 @@ class Method:
         level = self._read_t_wave(index)  # again, since the network works in the same memory
         end = min(frame_of(network.end_q4), cells.last)
         self._shape.describe(self._trace, level, cells.first, end, cells.last, lead)
-        lead.qt_q4 = self._refined_q4(network.end_q4) - lead.onset_q4
-        lead.error_q4 = self._leaps.widen_q4(index, lead.qt_q4, network.error_q4)
+        error_q4 = self._refine(noise_q4, lead)
+        lead.error_q4 = self._leaps.widen_q4(index, lead.qt_q4, error_q4)
         lead.trusted = int(lead.error_q4 < p.TRUST_ERROR_MS << 3)
-        reason = _why_unsure(network.error_q4, lead.error_q4)
+        limit_q4 = self._error_q4 + (p.LEAD_SLACK_MS << 3)
+        limit_q4 = clamp(limit_q4, p.LEAD_ERROR_MS << 3, p.REPORT_ERROR_MS << 3)
+        reason = _why_unsure(error_q4, lead.error_q4, limit_q4)
         return codes.LOW_T if reason == codes.UNCERTAIN and lead.shape == codes.FLAT else reason
 
-    def _refined_q4(self, end_q4: int) -> int:
-        """The network draws each lead a little towards the others, which would hide dispersion.
+    def _refine(self, noise_q4: int, lead: Lead) -> int:
+        """Set the lead's QT, and return its uncertainty.
 
-        So where a wave is tall enough for it, the network only picks the downslope, and that
-        slope's own tangent places the end.
+        The network draws each lead a little towards the others, which would hide dispersion. So
+        where a wave is tall enough, the network only picks the downslope, and that slope's own
+        tangent places the end. The lead's noise then moves the end too.
         """
+        network = self._network
         shape = self._shape
-        apart_q4 = shape.tangent_q4 - end_q4
-        agree_q4 = p.AGREE_MS << 3
-        pull_q4 = clamp(2 * agree_q4 - abs(apart_q4), 0, abs(apart_q4))
         ramp_q4 = p.TANGENT_FULL_UV - p.TANGENT_FROM_UV << 4
         tall_q4 = clamp(shape.fall_q4 - (p.TANGENT_FROM_UV << 4), 0, ramp_q4)
+        apart_q4 = shape.tangent_q4 - network.end_q4
+        pull_q4 = clamp((2 * p.AGREE_MS << 3) - abs(apart_q4), 0, abs(apart_q4))
         pull_q4 = divide(pull_q4 * tall_q4, ramp_q4)
-        return end_q4 + pull_q4 if apart_q4 > 0 else end_q4 - pull_q4
+        lead.qt_q4 = network.end_q4 + (pull_q4 if apart_q4 > 0 else -pull_q4) - lead.onset_q4
+        jitter_q4 = min(shape.run_q4(noise_q4 << 4), p.AGREE_MS << 3)
+        jitter_q4 = divide(jitter_q4 * tall_q4, ramp_q4)
+        return self._kernels.isqrt(network.error_q4**2 + jitter_q4**2)
 
     def _why_not(self, end_q4: int) -> int:
         if end_q4 > self._next_q4:
@@ -188,7 +196,7 @@ class Method:
         return 0
 
 
-def _why_unsure(own_q4: int, widened_q4: int) -> int:
-    if own_q4 >= p.REPORT_ERROR_MS << 3:
+def _why_unsure(own_q4: int, widened_q4: int, limit_q4: int) -> int:
+    if own_q4 >= limit_q4:
         return codes.UNCERTAIN
-    return codes.QT_LEAP if widened_q4 >= p.REPORT_ERROR_MS << 3 else 0
+    return codes.QT_LEAP if widened_q4 >= limit_q4 else 0

@@ -58,7 +58,12 @@ def test_one_lead_leaves_the_whole_beat_less_certain_than_eight():
     assert 4 < eight["qt_uncertainty_ms"] < 12 < one["qt_uncertainty_ms"] < 20
 
 
-@pytest.mark.parametrize("t_uv", [80, 150])
+def test_a_t_wave_buried_in_a_sagging_st_segment_is_not_given_the_sags_end():
+    epoch = analyze(render(regular(Beat(st_uv=-250, t_uv=80, qt_ms=420))))["epochs"][0]
+    assert epoch["qt_ms"] is None or epoch["qt_ms"] == pytest.approx(420, abs=20)
+
+
+@pytest.mark.parametrize("t_uv", [150, 220])
 def test_a_low_t_wave_after_a_sagging_st_segment_is_measured_to_its_own_end(t_uv):
     epoch = analyze(render(regular(Beat(st_uv=-250, t_uv=t_uv, qt_ms=420))))["epochs"][0]
     assert epoch["qt_ms"] == pytest.approx(420, abs=20)

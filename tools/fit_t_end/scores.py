@@ -38,5 +38,5 @@ def lines(beats: list[Beat], ends: Floats, errors: Floats) -> Iterator[str]:
         if beat.ends is not None and np.isfinite(beat.ends[lead])
     ]
     lead_ms, lead_doubt_ms = FRAME_MS * np.transpose(marked)
-    yield _line("ludb, each lead", lead_ms, lead_doubt_ms, p.REPORT_ERROR_MS)
+    yield _line("ludb, each lead", lead_ms, lead_doubt_ms, p.LEAD_ERROR_MS)
     yield _line("ludb, in the dispersion", lead_ms, lead_doubt_ms, p.TRUST_ERROR_MS)

@@ -160,7 +160,7 @@ def _stray(heart: Heart, leads: list[int], asked: list[int], rng: Rng) -> Floats
     # In real beats a low wave that seems to end elsewhere is seldom marked there.
     tall = np.abs(heart.ventricular[leads, int(heart.j + heart.end) // 2 : int(heart.end)]).max(1)
     drawn = not heart.noise_uv.any()
-    return later * (rng.random(count) < 0.04 + (tall / 260) ** 3 + drawn)
+    return np.where(rng.random(count) < 0.04 + (tall / 260) ** 3 + drawn, later, 0)
 
 
 def _shift_st(uv: Floats, t_uv: Floats, x: Floats, rng: Rng) -> tuple[Floats, Floats]:

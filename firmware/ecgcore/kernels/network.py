@@ -183,8 +183,8 @@ def expect(outputs: ptr32, edges_q4: ptr32, cells: int, farthest_q4: int, out: p
     evidence that there is a T wave. Channel 4 is overwritten with the place, in Q4 frames to 2^13.
 
     `out` gets the mean place under the squared odds; the RMS distance from it under the plain odds,
-    both in Q4 frames; and the mean evidence, Q10. A spread counts as 2^11 at most, and a distance as
-    `farthest_q4`, which is no more. Rounds; the sums reach 48 × 2^24.
+    both in Q4 frames; and the mean evidence, Q10. A spread counts as 2^11 at most, and a distance
+    as `farthest_q4`, which is no more. Rounds; the sums reach 48 × 2^24.
     """
     top = outputs[0]
     for cell in range(cells):

@@ -3,7 +3,9 @@
 from ..port import const
 
 # Limits on the standard uncertainty. `make fit` shows, by cross-validation, what they let through.
-REPORT_ERROR_MS = const(28)
+REPORT_ERROR_MS = const(30)
+LEAD_ERROR_MS = const(22)  # a lead is held to this,
+LEAD_SLACK_MS = const(8)  # or to this much above the whole beat's, if that is more
 TRUST_ERROR_MS = const(14)  # for the dispersion
 FEW_LEADS_ERROR_MS = const(12)  # added to the whole beat's, over the root of the number of lanes
 
@@ -17,9 +19,10 @@ P_POINTS = const(32)
 P_STEP = const(3)  # so the 192 ms before the QRS are kept
 P_START_POINTS = const(3)
 P_MEMORY = const(4)  # epochs
+P_MIDDLE = const(60)  # before the QRS
 P_FIT_CELLS = const(16)
 P_FIT_STEP = const(6)
-PACE_STEP_Q10 = const(24)
+PACE_STEP_Q10 = const(36)
 PACE_CALM = const(160)  # Q4 µV of misfit, below which the leads say little about the pace
 FASTEST_PACE_Q10 = const(614)
 SLOWEST_PACE_Q10 = const(1178)

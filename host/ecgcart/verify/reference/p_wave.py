@@ -47,5 +47,6 @@ class PWave:
 
     def _waves(self, next_pq: float, pace: float) -> Floats:
         """A point stands for the middle of its cell, and a frame for the middle of its 2 ms."""
-        places = next_pq - 0.5 + (np.arange(-p.P_POINTS, 0) + 0.5) * p.P_STEP * pace
+        from_middle = (np.arange(-p.P_POINTS, 0) + 0.5) * p.P_STEP + p.P_MIDDLE
+        places = next_pq - 0.5 - p.P_MIDDLE * pace + from_middle * (1 + pace) / 2
         return np.array([np.interp(FRAMES, places, points) for points in self._points])

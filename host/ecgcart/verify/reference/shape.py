@@ -21,7 +21,7 @@ class TWave:
         self._wave = smooth(self._trace, smoothing)
         self._slopes = slope(self._wave, reach)
         self._zero = 0.0  # the level after the wave
-        self.tangent = self.fall_uv = 0.0  # the last downslope's own end, and its height
+        self.tangent = self.fall_uv = self.slope = 0.0  # of the last downslope
 
     def describe(self, lead: Lead) -> None:
         end = self._end
@@ -33,9 +33,8 @@ class TWave:
         self._zero = lead.zero_uv = sign * (sign * wave[steepest : steepest + after + 1]).min()
         self.fall_uv = sign * (wave[peak] - self._zero)
         unseen = min(p.UNSEEN_UV, self.fall_uv * p.UNSEEN_PCT / 100)
-        run = (sign * (wave[steepest] - self._zero) - unseen) / max(
-            1e-3, -sign * self._slopes[steepest]
-        )
+        self.slope = max(1e-3, -sign * self._slopes[steepest])
+        run = (sign * (wave[steepest] - self._zero) - unseen) / self.slope
         since_j = steepest + clip(run, -after, 2 * after)
         self.tangent = self._first + since_j * (1 + p.TAIL_PERMILLE / 1000)
         lead.touch, lead.touch_uv = self._first + steepest, self._trace[steepest]

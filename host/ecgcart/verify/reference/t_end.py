@@ -13,6 +13,7 @@ from . import t_cells, t_network
 from .numbers import FRAME_MS, Floats, clip, nearest
 from .p_wave import PWave
 from .records import Average, Bounds, Epoch, Lead, Qrs
+from .rounding import Q4, blur
 from .shape import TWave
 from .st import measure_st
 from .t_cells import Window
@@ -25,6 +26,8 @@ REPORT_ERROR = p.REPORT_ERROR_MS / FRAME_MS
 class Method:
     def __init__(self) -> None:
         self._last_end = -math.inf  # of the whole beat
+        self._noises_uv = np.zeros(LEADS)  # these two are this epoch's
+        self._lead_limit = REPORT_ERROR
         self._forget()
 
     def _forget(self) -> None:
@@ -51,9 +54,12 @@ class Method:
         next_pq = bounds.level + average.cycle
         removing = bool(self._p_wave.known) and next_pq - self._last_end <= p.P_APART
         t_waves = self._p_wave.remove(leads, lanes, window, next_pq) if removing else leads
-        cells = t_cells.read(t_waves, noises(average.noise_uv), window)
+        self._noises_uv = noises(average.noise_uv)
+        cells = t_cells.read(t_waves, self._noises_uv, window)
         *found, whole = t_network.estimates(cells, lanes, window, removing)
         self._last_end = whole.end
+        limit = whole.error + p.LEAD_SLACK_MS / FRAME_MS
+        self._lead_limit = clip(limit, p.LEAD_ERROR_MS / FRAME_MS, REPORT_ERROR)
         for index, lead in usable.items():
             if not removing and whole.error < REPORT_ERROR and next_pq - whole.end > p.P_APART:
                 self._p_wave.learn(index, leads[index], bounds.level)
@@ -64,7 +70,9 @@ class Method:
         own = math.hypot(whole.error, p.FEW_LEADS_ERROR_MS / FRAME_MS / math.sqrt(len(lanes)))
         error = self._widened(LEADS, qt, own)
         if qts := [lead.qt for lead in epoch.leads if not lead.reason]:
-            epoch.reason = _why_not(whole.end, window, next_pq) or _why_unsure(own, error)
+            epoch.reason = _why_not(whole.end, window, next_pq) or _why_unsure(
+                own, error, REPORT_ERROR
+            )
             if not epoch.reason:
                 reach = p.AGREE_MS / FRAME_MS
                 epoch.qt, epoch.error = qt + clip(median(qts) - qt, -reach, reach) / 2, error
@@ -80,10 +88,11 @@ class Method:
             return reason
         wave = TWave(trace, window.first, min(nearest(found.end), window.last), window.last)
         wave.describe(lead)
-        lead.qt = _refined(found.end, wave) - lead.onset
-        lead.error = self._widened(index, lead.qt, found.error)
+        end, error = _refined(found, wave, self._noises_uv[index])
+        lead.qt = end - lead.onset
+        lead.error = self._widened(index, lead.qt, error)
         lead.trusted = lead.error * FRAME_MS < p.TRUST_ERROR_MS
-        reason = _why_unsure(found.error, lead.error)
+        reason = _why_unsure(error, lead.error, self._lead_limit)
         return codes.LOW_T if reason == codes.UNCERTAIN and lead.shape == codes.FLAT else reason
 
     def _widened(self, series: int, qt: float, error: float) -> float:
@@ -95,12 +104,15 @@ class Method:
         return math.hypot(error, max(leap, 0))
 
 
-def _refined(end: float, wave: TWave) -> float:
+def _refined(found: Estimate, wave: TWave, noise_uv: float) -> tuple[float, float]:
     """A tall wave's end moves to its own tangent's, unless that is far from the network's."""
-    apart = wave.tangent - end
+    apart = wave.tangent - found.end
     pull = clip(2 * p.AGREE_MS / FRAME_MS - abs(apart), 0, abs(apart))
     tall = (wave.fall_uv - p.TANGENT_FROM_UV) / (p.TANGENT_FULL_UV - p.TANGENT_FROM_UV)
-    return end + math.copysign(pull * clip(tall, 0, 1), apart)
+    tall = clip(tall, 0, 1)
+    jitter = min(noise_uv / wave.slope, p.AGREE_MS / FRAME_MS)
+    end = found.end + math.copysign(pull * tall, apart)
+    return end, blur(math.hypot(found.error, jitter * tall), 2 * Q4)
 
 
 def _why_not(end: float, window: Window, next_pq: float) -> int:
@@ -111,7 +123,7 @@ def _why_not(end: float, window: Window, next_pq: float) -> int:
     return codes.T_END_TOO_EARLY if min(end, window.last) < window.first + p.LEAST_SPAN else 0
 
 
-def _why_unsure(own: float, widened: float) -> int:
-    if own >= REPORT_ERROR:
+def _why_unsure(own: float, widened: float, limit: float) -> int:
+    if own >= limit:
         return codes.UNCERTAIN
-    return codes.QT_LEAP if widened >= REPORT_ERROR else 0
+    return codes.QT_LEAP if widened >= limit else 0
