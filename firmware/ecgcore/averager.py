@@ -33,6 +33,8 @@ class Average:
         self.swaying = 0  # those in which an artefact keeps time with the beat
         self.overrun = False  # a run of fast wide beats was kept out
         self.saturated = 0
+        self.late = 0  # the lanes that showed a beat after missing one; by column until closed
+        self.missed = 0  # the columns that were off or silent for some beat
         self.new_shape = False  # the dominant shape is not that of the epoch before
         self.cycle = 0  # mean frames to the next beat, likewise
         self.cycle_sum = 0
@@ -127,10 +129,12 @@ class Averager:
             average.cycle = divide(average.cycle_sum, average.cycle_weight)
         self._known = 0
         saturated = average.saturated
-        average.saturated = 0
+        late = average.late
+        average.saturated = average.late = 0
         for column in range(len(average.columns)):
             lane = average.columns[column]
             average.saturated |= (saturated >> column & 1) << lane
+            average.late |= (late >> column & 1) << lane
             if average.counts[column] >= p.LEAST_BEATS:
                 self._known |= 1 << column
                 average.counted |= 1 << lane

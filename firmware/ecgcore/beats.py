@@ -47,28 +47,32 @@ class Beats:
     def take(self, peak: Peak) -> bool:
         """Place, label and average a peak that the detector has released. False if no beat."""
         matcher = self._matcher
+        running = self.averager.running
         rr = self._rhythm.since_last(peak.frame)
         # One average holds one shape: once it is worth keeping, a takeover waits for the next.
         support = self._rhythm.usual if rr == MISSING else min(rr, LONGEST_RR)
-        matcher.sort(peak.frame, support, not (self.averager.settled() or self._run.holds))
+        kept = self.averager.settled() or self._run.holds
+        matcher.sort(peak.frame, support, not kept, running.beats)
         hidden = MISSING
-        if not matcher.familiar and rr != MISSING:
+        if not (matcher.familiar or matcher.took_over) and rr != MISSING:
             hidden = self._hidden_beat(peak.frame, rr)
             if hidden == MISSING and self._intrudes(peak, rr):
                 return False
         self.discarded = 0
         if matcher.took_over:
-            self.discarded = self.averager.running.beats
+            self.discarded = running.beats
             self.averager.forget()
-        before = self.averager.running.beats
+        before = running.beats
         self._label(peak, hidden)
         self._credence.add(peak, self.label == DOMINANT)
         self.wide = hidden == MISSING and self._run.add(peak.frame, self.label, self._rhythm.usual)
         if self._run.holds:
-            self.averager.running.overrun = True
-        if self.label == DOMINANT:
+            running.overrun = True
+        running.late |= matcher.lanes & running.missed
+        running.missed |= ~matcher.live
+        if self.label == DOMINANT and not matcher.apart:
             self._average()
-        self.averaged = self.averager.running.beats - before
+        self.averaged = running.beats - before
         return True
 
     def close_average(self) -> Average:

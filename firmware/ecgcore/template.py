@@ -25,6 +25,7 @@ class Template:
         self._sizes = kernels.int32s(LANES)
         self._off_centre_q10 = 0
         self.support_q8 = 0  # the RR intervals before its beats, fading: early shapes gather less
+        self.seen = 0  # the lanes in which it knows the shape
         self.lag = 0  # of the last fit, from 0 to LAGS − 1
 
     def seed(self, lag: int, quality: Buffer) -> None:
@@ -66,6 +67,23 @@ class Template:
         """The lanes in which the last fit found the QRS."""
         least = p.FLAT_LANE_UV * p.TEMPLATE_FRAMES
         return self._kernels.lanes_alike(self._errors, self._sizes, least, p.LANE_MISMATCH_PCT)
+
+    def adopt(self, lanes: int) -> None:
+        """Copy new lanes from the beat of the last fit, which the known lanes have aligned."""
+        kernels = self._kernels
+        gains_q8 = self._weights
+        kernels.fill(gains_q8, 0, LANES, 1 << 8)
+        kernels.keep_lanes(gains_q8, lanes, gains_q8)
+        kernels.blend(
+            self._scratch.window,
+            self.lag,
+            self._slopes,
+            p.TEMPLATE_FRAMES,
+            gains_q8,
+            0,
+            self._width,
+        )
+        self.seen |= lanes
 
     def learn(self, quality: Buffer) -> None:
         """Move towards the beat of the last fit."""

@@ -142,7 +142,7 @@ def _notes(
     if len({min(piece.start for piece in column) for column in columns}) > 1:
         notes.append(
             "its leads were recorded in turn, not all at once, and each is put at its own time;"
-            " the later ones may go unmeasured, and beats seen only in them count as ectopic"
+            " a lead is measured only if it has three whole beats that the others can time"
         )
     pauses_s, end_s = 0.0, min(spans_s)[0]
     for start_s, stop_s in sorted(spans_s):

@@ -197,7 +197,7 @@ class BeatStages:
     def _compare_averages(self, fixed: Average, exact: Average, index: int) -> None:
         core, place = self._core, places.epoch(index)
         ledger, where = core.ledger, partial(core.in_lane, place)
-        for name in "beats", "cycle", "new_shape", "no_ecg", "counts", "swaying", "overrun":
+        for name in "beats", "cycle", "new_shape", "no_ecg", "counts", "swaying", "late", "overrun":
             sides = (np.asarray(getattr(it, name), int).tolist() for it in (fixed, exact))
             ledger.decision(budgets.COUNTS, sides, f"{place}, the average's {name}")
         counts = np.maximum(fixed.counts, exact.counts)

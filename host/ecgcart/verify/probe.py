@@ -113,6 +113,7 @@ class Probe(Recorder):
         _wrap(beats.averager, "add", self._add)
         _wrap(beats.averager, "forget", self._forget)
         _wrap(core._measurer, "begin", self._begin)
+        _wrap(core, "_take_average", self._take_average)
         if core._review:
             _wrap(core._review._trend._curve, "fit", self._fit_curve)
 
@@ -196,13 +197,17 @@ class Probe(Recorder):
         self._emit("takeover", [])
         call()
 
-    def _begin(self, measurer: "Any", call: "Any", average: "Any") -> None:
+    def _begin(self, _: "Any", call: "Any", average: "Any") -> None:
         numbers = [average.beats, average.cycle, int(average.new_shape), int(average.no_ecg)]
-        numbers += [average.swaying, int(average.overrun)]
+        numbers += [average.swaying, average.late, int(average.overrun)]
         self._emit(
             "average", numbers + list(average.noise_q4), self._bytes(average.counts, average.wave)
         )
         call(average)
+
+    def _take_average(self, core: "Any", call: "Any") -> None:
+        call()
+        measurer = core._measurer
         bounds = measurer.bounds
         reasons = [lead.reason for lead in measurer.epoch.leads]
         places = [bounds.level_q4, bounds.onset_q4, bounds.j_q4]

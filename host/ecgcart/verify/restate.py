@@ -62,6 +62,7 @@ def average(row: Row, epoch_row: Row | None = None) -> records.Average:
         new_shape=bool(row["new_shape"]),
         no_ecg=bool(row["no_ecg"]),
         swaying=flags(row["swaying"]),
+        late=flags(row["late"]),
         overrun=bool(row["overrun"]),
     )
     if epoch_row is not None:

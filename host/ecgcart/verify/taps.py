@@ -78,7 +78,7 @@ _TAPS: dict[str, tuple[str, list[Any]]] = {
     "average": (
         "average",
         [
-            *_ints("beats cycle new_shape no_ecg swaying overrun"),
+            *_ints("beats cycle new_shape no_ecg swaying late overrun"),
             ("noise_q4", INT, LANES),
             ("counts", INT, LANES),
             ("wave", "<u2", (BEAT_FRAMES, LANES)),

@@ -91,11 +91,12 @@ class Beats:
         since = beat.frame - rhythm.last
         rr = rhythm.usual if since > EPOCH_FRAMES else min(since, LONGEST_RR)
         kept = self._averager.settled() or self._run.holds
-        match = self._matcher.sort(beat, rr, may_take_over=not kept)
+        match = self._matcher.sort(beat, rr, not kept, self._averager.running.beats)
         background_pct = 100 * blur(heights.background[hop_of(beat.frame)], Q4) / detection.height
         noisy = background_pct > p.NOISY_PCT or not beat.whole.any()
-        if not match.familiar and since <= EPOCH_FRAMES:
+        if not (match.familiar or match.took_over) and since <= EPOCH_FRAMES:
             if hidden := self._hidden_beat(detection, signal, heights):
+                self._averager.running.attend(beat.live, match.lanes)
                 return hidden
             faint = noisy and detection.height < detection.level * p.FAINT_PCT / 100
             if faint or (background_pct > p.INTRUDER_PCT and self._in_step(upcoming)):
@@ -112,7 +113,8 @@ class Beats:
         wide = self._run.add(beat, match, label == NOISY, rhythm.usual)
         self._averager.running.overrun |= self._run.holds
         before = self._averager.running.beats
-        if label == DOMINANT:
+        self._averager.running.attend(beat.live, match.lanes)
+        if label == DOMINANT and not match.apart:
             later = None if upcoming is None else Candidate.at(upcoming, signal, heights)
             self._average(signal, match, later)
         averaged = self._averager.running.beats - before

@@ -54,7 +54,7 @@ def _screen(average: Average, lane: int, settings: Settings) -> int:
     if average.beats < LEAST_BEATS:
         return codes.WIDE_RUN if average.overrun else codes.TOO_FEW_BEATS
     if average.counts[lane] < LEAST_BEATS:
-        return codes.NO_SIGNAL
+        return codes.TOO_FEW_BEATS if average.late[lane] else codes.NO_SIGNAL
     if average.noise_uv[lane] > NOISE_LIMIT_UV:
         return codes.TOO_NOISY
     qrs = average.wave[BEAT_CENTRE - p.QRS_REACH : BEAT_CENTRE + p.QRS_REACH, lane]

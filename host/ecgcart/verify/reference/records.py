@@ -46,6 +46,12 @@ class Average:
     no_ecg: bool = False
     swaying: Flags = field(default_factory=lambda: np.zeros(LANES, bool))
     overrun: bool = False  # by a run of fast wide beats
+    missed: Flags = field(default_factory=lambda: np.zeros(LANES, bool))  # absent for some beat
+    late: Flags = field(default_factory=lambda: np.zeros(LANES, bool))  # and showed a later one
+
+    def attend(self, live: Flags, showing: Flags) -> None:
+        self.late = self.late | (showing & self.missed)
+        self.missed = self.missed | ~live
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A QRS shape, as frames × lanes of slopes, and how well a beat fits it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -38,11 +38,12 @@ class Template:
     axis: Floats  # the first principal component: the composite lead
     off_centre: float = 0
     support: float = 0
+    seen: Flags = field(default_factory=lambda: np.ones(LANES, bool))  # where the shape is known
 
     @classmethod
     def seed(cls, slopes: Floats, quality: Floats, support: float) -> "Template":
         largest = np.argmax(np.abs(slopes).sum(axis=0) * quality)
-        template = cls(slopes, np.eye(LANES)[largest], support=support)
+        template = cls(slopes, np.eye(LANES)[largest], support=support, seen=quality > 0)
         template._refine(quality)
         return template
 
@@ -69,6 +70,12 @@ class Template:
         if errors @ quality >= sizes @ quality * p.ACCEPT_MISMATCH_PCT / 100:
             return None
         return Fit(self._centred_lag(scores, best), _lanes_alike(errors, sizes))
+
+    def adopt(self, window: Floats, lag: int, live: Flags) -> None:
+        """Lanes that are new to it are taken as this beat has them."""
+        beat = window[lag : lag + p.TEMPLATE_FRAMES]
+        self.slopes = np.where(live & ~self.seen, beat, self.slopes)
+        self.seen = self.seen | live
 
     def learn(self, window: Floats, lag: int, quality: Floats) -> None:
         beat = window[lag : lag + p.TEMPLATE_FRAMES]
