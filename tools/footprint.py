@@ -122,7 +122,13 @@ def weigh_core(settings: Settings, backend: str, arch: str) -> Memory:
 
 
 def least_heap_kb(
-    script: str, backend: str, used_bytes: int, arch: str | None = None, *, embedded: bool = False
+    script: str,
+    backend: str,
+    used_bytes: int,
+    arch: str | None = None,
+    *,
+    embedded: bool = False,
+    packed: bool = False,
 ) -> int:
     """The smallest heap in which a script runs, given what it ends up using in a larger one."""
     for heap_kb in range(used_bytes * GROSS_HEAP_PCT // 100 // 1024, AMPLE_HEAP_KB):
@@ -135,6 +141,7 @@ def least_heap_kb(
                 arch=arch,
                 counting=False,
                 embedded=embedded,
+                packed=packed,
             )
         except mpy.TargetError as error:
             if "MemoryError" not in str(error):

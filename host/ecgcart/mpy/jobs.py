@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread, Timer
@@ -65,26 +66,29 @@ def start(
     arch: str | None = None,
     counting: bool = True,
     embedded: bool = False,
+    packed: bool = False,
 ) -> Iterator[Job]:
     """Starts `script`, which can import the firmware, `modules` and `hostio`.
 
     Leaving the block stops it. On the emulator, `arch` chooses the build for another Cortex-M,
     and without `counting` it runs twice as fast, but `hostio.instructions` means nothing.
-    With `embedded`, it has only the build of `ecgembed` alone.
+    With `embedded`, it has only the build of `ecgembed` alone. With `packed`, it has the firmware
+    as a board gets it, and not module by module.
     """
     toolchain.require(toolchain.missing(target, backend))
     backend = backend or toolchain.BACKENDS[target][0]
     arch = arch or toolchain.ARCHS[target]
+    firmware = partial(library, backend, arch, packed=packed, script=script)
     with TemporaryDirectory(prefix="ecgcart-") as scratch:
         folder = Path(scratch)
         (folder / "script.py").write_text(script, encoding="utf-8")
         if target == "cortex-m":
-            built = module_library(backend, arch) if embedded else library(backend, arch, modules)
+            built = module_library(backend, arch) if embedded else firmware(modules)
             files = {f"lib/{name}": code for name, code in built.items()}
             command = emulator.prepare(folder, files, heap_kb, arch)
             command += ["-serial", "file:console", *(emulator.COUNT_INSTRUCTIONS * counting)]
         else:
-            write_files(folder, library(backend, arch, [*modules, toolchain.ONBOARD / "hostio.py"]))
+            write_files(folder, firmware([*modules, toolchain.ONBOARD / "hostio.py"]))
             heap = f"heapsize={heap_kb * HOST_HEAP_FACTOR}K"
             command = [sys.executable, "-c", HOST_MICROPYTHON, "-X", heap, "script.py"]
         with _launch(target, command, folder) as job:
@@ -102,6 +106,7 @@ def run(
     arch: str | None = None,
     counting: bool = True,
     embedded: bool = False,
+    packed: bool = False,
     timeout_s: float | None = None,
 ) -> Output:
     """Runs `script` to its end, as `start` does, with `data` for its input."""
@@ -115,6 +120,7 @@ def run(
         arch=arch,
         counting=counting,
         embedded=embedded,
+        packed=packed,
     ) as job:
         received: list[bytes] = []
         reader = Thread(target=lambda: received.append(job.output.read()))

@@ -5,7 +5,8 @@ meet. `join` then puts the files end to end.
 """
 
 import ast
-from collections.abc import Iterator, Mapping
+import builtins
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from importlib.util import resolve_name
 
@@ -17,21 +18,19 @@ class Linked:
     sources: dict[str, str]
     members: list[str]  # the paths of the files to join, each after those that it imports
     names: set[str]  # the joined module's globals
+    spelling: dict[str, dict[str, str]]  # of each member's globals, once joined
 
 
-def link(sources: Mapping[str, str], root: str) -> Linked:
-    """`root` is the path of the module that takes in the others."""
+def link(sources: Mapping[str, str], root: str, without: Container[str] = ()) -> Linked:
+    """`root` is the path of the module that takes in the others of its folder."""
     trees = {path: ast.parse(text, path) for path, text in sources.items()}
-    members = list(dict.fromkeys(_loaded_by(root, trees)))
-    spelling: dict[str, dict[str, str]] = {}  # of each member's globals, once joined
-    taken: set[str] = set()
-    for number, path in enumerate(members):
-        spelling[path] = {
-            it: f"{it}_{number}" if it in taken else it for it in _globals(trees[path])
-        }
-        taken.update(spelling[path].values())
-
-    module = root.removesuffix(".py").replace("/", ".")
+    folder = root.rpartition("/")[0]
+    free = {path: it for path, it in trees.items() if path.startswith(folder) and path not in without}
+    members = list(dict.fromkeys(_loaded_by(root, free)))
+    spelling, taken = _spell(members, trees)
+    module = _module(root)
+    modules = {_module(path) for path in members}
+    linked = dict(sources)
     for path, tree in trees.items():
         local = dict(spelling.get(path, {}))
         for node, origin in _imports(tree, path):
@@ -42,16 +41,70 @@ def link(sources: Mapping[str, str], root: str) -> Linked:
                 node.names = [ast.alias(name) for name in names.values()]
                 if path in spelling:
                     tree.body.remove(node)
+        if not local and path not in members and "__import__" not in sources[path]:
+            continue
         respell(tree, local, (ast.Name, ast.arg))
         for definition in tree.body:
             if isinstance(definition, ast.FunctionDef | ast.ClassDef):
                 definition.name = local.get(definition.name, definition.name)
-    return Linked({path: ast.unparse(tree) + "\n" for path, tree in trees.items()}, members, taken)
+        for word in ast.walk(tree):
+            if isinstance(word, ast.Constant) and word.value in modules:  # for `__import__`
+                word.value = module
+        linked[path] = ast.unparse(tree) + "\n"
+    return Linked(linked, members, taken, spelling)
 
 
 def join(sources: Mapping[str, str], members: list[str]) -> dict[str, str]:
     rest = {path: text for path, text in sources.items() if path not in members}
     return rest | {members[-1]: "".join(sources[path] for path in members)}
+
+
+def stand_ins(sources: Mapping[str, str], linked: Linked) -> dict[str, str]:
+    """For each module that is taken in, one that offers the same. `sources` are those unlinked."""
+    *members, root = linked.members
+    texts = {}
+    for path in members:
+        constants = _constants(ast.parse(sources[path]))
+        lines = [ast.unparse(node) for node in constants.values()]
+        for name, joined in linked.spelling[path].items():
+            if name not in constants and not name.startswith("_"):
+                lines += [f"from {_module(root)} import {joined}", f"{name} = {joined}"]
+        texts[path] = "\n".join(lines) + "\n"
+    return texts
+
+
+def _spell(
+    members: list[str], trees: Mapping[str, ast.Module]
+) -> tuple[dict[str, dict[str, str]], set[str]]:
+    """No two globals may meet. A constant that nobody imports turns private, and takes no heap."""
+    imports = [(path, *it) for path, tree in trees.items() for it in _imports(tree, path)]
+    wanted = {(origin, it.name) for _, node, origin in imports for it in node.names}
+    taken = set(dir(builtins))
+    for path, node, origin in imports:
+        if path in members and origin not in members:
+            taken.update(it.asname or it.name for it in node.names)
+    spelling: dict[str, dict[str, str]] = {}
+    for number, path in enumerate(members):
+        spelling[path] = {}
+        idle = {it for it in _constants(trees[path]) if (path, it) not in wanted}
+        for name in _globals(trees[path]):
+            joined = f"_{name}" if name in idle else name
+            spelling[path][name] = f"{joined}_{number}" if joined in taken else joined
+        taken.update(spelling[path].values())
+    return spelling, taken
+
+
+def _constants(tree: ast.Module) -> dict[str, ast.stmt]:
+    found: dict[str, ast.stmt] = {}
+    for node in tree.body:
+        match node:
+            case ast.Assign(targets=[ast.Name(id=name)], value=ast.Call(func=ast.Name(id="const"))):
+                found[name] = node
+    return found
+
+
+def _module(path: str) -> str:
+    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
 def _loaded_by(path: str, trees: Mapping[str, ast.Module]) -> Iterator[str]:

@@ -29,17 +29,17 @@ PYTHONS_OWN = {
 
 
 def shorten(
-    sources: Mapping[str, str], kept: Iterable[str], apart: Iterable[str] = ()
+    sources: Mapping[str, str], kept: Iterable[str], *apart: Iterable[str]
 ) -> dict[str, str]:
     """`sources` is the whole program, by path.
 
-    The `kept` names are used from outside it, and those in `apart` must all stay different.
+    The `kept` names are used from outside it, and those in each of `apart` must stay different.
     """
     trees = {path: ast.parse(text, path) for path, text in sources.items()}
     modules = {part for path in sources for part in path.removesuffix(".py").split("/")}
     inner = {name for tree in trees.values() for name in _defined(tree)}
     inner -= {*kept, *modules, *PYTHONS_OWN, *_unsafe(list(trees.values()))}
-    short = _share([names_in(tree) & inner for tree in trees.values()] + [{*apart} & inner])
+    short = _share([{*names} & inner for names in (*map(names_in, trees.values()), *apart)])
     for tree in trees.values():
         respell(tree, short, tuple(FIELDS))
     return {path: _text_of(tree) for path, tree in trees.items()}
@@ -63,7 +63,7 @@ def respell(tree: ast.AST, spelling: Mapping[str, str], kinds: tuple[type[ast.AS
 
 
 def names_in(tree: ast.AST) -> set[str]:
-    return {getattr(it, FIELDS[type(it)]) for it in ast.walk(tree) if type(it) in FIELDS}
+    return {getattr(it, FIELDS[type(it)]) for it in ast.walk(tree) if type(it) in FIELDS} - {None}
 
 
 def _defined(tree: ast.Module) -> Iterator[str]:

@@ -54,7 +54,7 @@ def start(target: str, backend: str | None = None) -> Iterator[Runner]:
     from .. import mpy
 
     with mpy.start(
-        SCRIPT, target, backend, modules=[MODEL], heap_kb=HEAP_KB, counting=False
+        SCRIPT, target, backend, modules=[MODEL], heap_kb=HEAP_KB, counting=False, packed=True
     ) as job:
         yield lambda step: run_remotely(job, step)
 

@@ -1,0 +1,73 @@
+"""Makes the whole firmware small enough for a Pico's heap: fewer modules, and fewer names.
+
+The public modules keep their public names. A module that is joined to another leaves a file in its
+place, which takes no heap unless a program imports it.
+"""
+
+import ast
+from collections.abc import Iterable, Iterator, Mapping
+
+from .merging import join, link, stand_ins
+from .renaming import names_in, shorten
+
+# Each takes in what it imports from its own folder, unless an earlier one has.
+ROOTS = (
+    "ecgcore/kernels/__init__.py",
+    "ecgcore/core.py",
+    "ecgcore/history.py",
+    "ecgcore/end_of_test.py",
+    "ecgcore/t_end.py",
+    "ecgboard/app.py",
+)
+# Not joined: both profiles use the first, and the others are wanted without a core.
+APART = ("ecgcore/parabola.py", "ecgcore/settings.py", "ecgcore/buffers.py", "ecgcore/port.py")
+PUBLIC = (
+    "ecgcore/core.py",
+    "ecgcore/records.py",
+    "ecgcore/settings.py",
+    "ecgboard/known_answer.py",
+    "ecgembed/analyzer.py",
+    "ecgembed/results.py",
+)
+# These speak to MicroPython or to users in every line, so none of their names may change.
+OUTWARD = (
+    "ecgcore/kernels/__init__.py",
+    "ecgcore/port.py",
+    "ecgboard/board.py",
+    "ecgboard/hardware.py",
+    "ecgboard/loader.py",
+    "ecgboard/pico.py",
+    "ecgboard/pinmaps.py",
+    "ecgembed/__init__.py",
+    "ecgembed/known_answer.py",
+    "ecgembed/reasons.py",
+)
+
+
+def pack(sources: Mapping[str, str], scripts: Iterable[str] = ()) -> dict[str, str]:
+    """`sources` are folded. Any name that the `scripts` use is kept, even a private one."""
+    kept = {*_public(sources), *(name for it in scripts for name in names_in(ast.parse(it)))}
+    placed, groups, left = set(APART), [], {}
+    for root in ROOTS:
+        linked = link(sources, root, without=placed)
+        left |= stand_ins(sources, linked)
+        sources = linked.sources
+        placed.update(linked.members)
+        groups.append(linked)
+    beside = {path.removesuffix(".py") + "/left.py": text for path, text in left.items()}
+    packed = shorten({**sources, **beside}, kept, *(it.names for it in groups))
+    for linked in groups:
+        packed = join(packed, linked.members)
+    return {path.replace("/left.py", ".py"): text for path, text in packed.items()}
+
+
+def _public(sources: Mapping[str, str]) -> Iterator[str]:
+    names = [name for path in OUTWARD for name in names_in(ast.parse(sources[path]))]
+    for path in PUBLIC:
+        for node in ast.walk(ast.parse(sources[path])):
+            match node:
+                case ast.ClassDef(name=name) | ast.Attribute(attr=name, ctx=ast.Store()):
+                    names.append(name)
+                case ast.FunctionDef(name=name) if name == "__init__" or name[0] != "_":
+                    names += [name, *names_in(node.args)]
+    return (name for name in names if not name.startswith("_"))
