@@ -63,7 +63,9 @@ Figure = tuple[str, int, int | None]  # label, value, and limit if there is one
 
 
 def weigh(backend: str) -> list[Figure]:
-    loaded = mpy.run(LOAD, "cortex-m", backend, heap_kb=2 * HEAP_KB, arch=ARCH, counting=False, packed=True)
+    loaded = mpy.run(
+        LOAD, "cortex-m", backend, heap_kb=2 * HEAP_KB, arch=ARCH, counting=False, packed=True
+    )
     used = int(loaded.console)
     least_kb = least_heap_kb(LOAD, backend, used, ARCH, packed=True)
     return [("heap in use, bytes", used, None), ("least heap, KB", least_kb, HEAP_KB)]
@@ -75,7 +77,9 @@ def time(backend: str) -> list[Figure]:
     plan = frames.plan(recording)
     patient = Patient(recording, plan)
     modules = [targets.MODEL, METER]
-    with mpy.start(TIME, "cortex-m", backend, modules=modules, heap_kb=512, arch=ARCH, packed=True) as job:
+    with mpy.start(
+        TIME, "cortex-m", backend, modules=modules, heap_kb=512, arch=ARCH, packed=True
+    ) as job:
         board = VirtualBoard(partial(targets.run_remotely, job), patient)
         session = Session(board, plan.names, Settings())
         session.greet()

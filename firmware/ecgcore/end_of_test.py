@@ -1,6 +1,6 @@
 """The end of a test, a slice at a time: phases, the trend, the ST stages, and the summary."""
 
-from . import guideline
+from .guideline import judge as judge_by_guideline
 from .history import History
 from .layout import LEADS, MISSING
 from .phases import Phases
@@ -54,7 +54,7 @@ class EndOfTest:
         elif task == _STAGES:
             self._trend.judge(self.summary)
             self._pryor.judge(self.summary)
-            guideline.judge(self.history, self.phases, self.summary)
+            judge_by_guideline(self.history, self.phases, self.summary)
             listener.on_summary(self.summary)
             self._go_to(_DONE)
         return self._task != _DONE

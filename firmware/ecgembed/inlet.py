@@ -42,6 +42,8 @@ class Inlet:
         backlog_ms: int,
     ) -> None:
         self._kernels = kernels
+        self._microvolts = kernels.microvolts  # a board may load these two only now
+        self._resample = kernels.resample
         self._columns = columns
         self._width = len(columns)
         self._rate_hz = rate_hz
@@ -123,7 +125,7 @@ class Inlet:
         kernels = self._kernels
         width = self._width
         behind = max(self._reach - 1, 0)
-        kernels.microvolts(
+        self._microvolts(
             self._queue,
             self._slots,
             (self._position - behind) % self._slots,
@@ -140,7 +142,7 @@ class Inlet:
             kernels.fill(self.block, 0, frames * width, NO_SAMPLE)
             self.overrun_ms = min(self.overrun_ms + frames * 1000 // FS_HZ, _LARGE)
         elif self._reach:
-            kernels.resample(
+            self._resample(
                 self._uv,
                 self._rate_hz,
                 self._phase,

@@ -25,7 +25,9 @@ def link(sources: Mapping[str, str], root: str, without: Container[str] = ()) ->
     """`root` is the path of the module that takes in the others of its folder."""
     trees = {path: ast.parse(text, path) for path, text in sources.items()}
     folder = root.rpartition("/")[0]
-    free = {path: it for path, it in trees.items() if path.startswith(folder) and path not in without}
+    free = {
+        path: it for path, it in trees.items() if path.startswith(folder) and path not in without
+    }
     members = list(dict.fromkeys(_loaded_by(root, free)))
     spelling, taken = _spell(members, trees)
     module = _module(root)

@@ -10,17 +10,23 @@ from collections.abc import Iterable, Iterator, Mapping
 from .merging import join, link, stand_ins
 from .renaming import names_in, shorten
 
+KERNELS = "ecgcore/kernels/__init__.py"
 # Each takes in what it imports from its own folder, unless an earlier one has.
 ROOTS = (
-    "ecgcore/kernels/__init__.py",
+    KERNELS,
     "ecgcore/core.py",
     "ecgcore/history.py",
     "ecgcore/end_of_test.py",
     "ecgcore/t_end.py",
     "ecgboard/app.py",
 )
-# Not joined: both profiles use the first, and the others are wanted without a core.
-APART = ("ecgcore/parabola.py", "ecgcore/settings.py", "ecgcore/buffers.py", "ecgcore/port.py")
+APART = ("ecgcore/parabola.py", "ecgcore/buffers.py")  # shared by two roots that load separately
+# Only `ecgembed` calls these kernels, so they are loaded when they are first asked for.
+EAGER = "from .convert import microvolts, resample\n"
+LAZY = """def __getattr__(name):
+    return getattr(__import__("ecgcore.kernels.convert", None, None, ("",)), name)
+"""
+STAND_IN = "/stand_in.py"  # its path until the module of the same name has been joined away
 PUBLIC = (
     "ecgcore/core.py",
     "ecgcore/records.py",
@@ -31,7 +37,7 @@ PUBLIC = (
 )
 # These speak to MicroPython or to users in every line, so none of their names may change.
 OUTWARD = (
-    "ecgcore/kernels/__init__.py",
+    KERNELS,
     "ecgcore/port.py",
     "ecgboard/board.py",
     "ecgboard/hardware.py",
@@ -47,6 +53,7 @@ OUTWARD = (
 def pack(sources: Mapping[str, str], scripts: Iterable[str] = ()) -> dict[str, str]:
     """`sources` are folded. Any name that the `scripts` use is kept, even a private one."""
     kept = {*_public(sources), *(name for it in scripts for name in names_in(ast.parse(it)))}
+    sources = {**sources, KERNELS: sources[KERNELS].replace(EAGER, LAZY)}
     placed, groups, left = set(APART), [], {}
     for root in ROOTS:
         linked = link(sources, root, without=placed)
@@ -54,11 +61,11 @@ def pack(sources: Mapping[str, str], scripts: Iterable[str] = ()) -> dict[str, s
         sources = linked.sources
         placed.update(linked.members)
         groups.append(linked)
-    beside = {path.removesuffix(".py") + "/left.py": text for path, text in left.items()}
+    beside = {path.removesuffix(".py") + STAND_IN: text for path, text in left.items()}
     packed = shorten({**sources, **beside}, kept, *(it.names for it in groups))
     for linked in groups:
         packed = join(packed, linked.members)
-    return {path.replace("/left.py", ".py"): text for path, text in packed.items()}
+    return {path.replace(STAND_IN, ".py"): text for path, text in packed.items()}
 
 
 def _public(sources: Mapping[str, str]) -> Iterator[str]:

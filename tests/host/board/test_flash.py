@@ -58,10 +58,10 @@ def test_a_pico_gets_its_own_build_and_keeps_every_main_py(flash):
         assert status == 0 and "native build: 0 of" in said and "kept" not in said
 
         kept = read(port, "main.py.bak", "main.py.bak1", "lib/other.py", "main.py")
-        (ring,) = read(port, "lib/ecgboard/ring.mpy")
+        (ring,) = read(port, "lib/ecgboard/app.mpy")
     assert kept == [MINE["main.py"], b"edited", b"mine", mpy.main_script().read_bytes()]
-    assert ring == library("viper", "armv6m")["ecgboard/ring.mpy"]
-    assert ring != library("viper", "armv7m")["ecgboard/ring.mpy"]
+    assert ring == library("viper", "armv6m")["ecgboard/app.mpy"]
+    assert ring != library("viper", "armv7m")["ecgboard/app.mpy"]
 
 
 def test_an_unknown_board_is_told_that_it_needs_a_pin_map(flash):
@@ -121,14 +121,14 @@ def spoil_a_kernel(monkeypatch):
 @pytest.mark.parametrize(
     ("spoil", "heap_kb", "message"),
     [
-        (spoil_a_copy, 210, "/lib/ecgboard/ring.mpy on the board is not what was copied"),
+        (spoil_a_copy, 210, "/lib/ecgboard/app.mpy on the board is not what was copied"),
         (spoil_the_arithmetic, 210, "the known-answer test gave"),
         (spoil_a_kernel, 210, "wrong kernels on the board: box\n"),
         (lambda _: None, 170, "ran out of heap"),
     ],
 )
 def test_a_failed_check_leaves_main_py_alone(flash, monkeypatch, spoil, heap_kb, message):
-    files = installed() | MINE | {"lib/ecgboard/ring.mpy": b"older"}
+    files = installed() | MINE | {"lib/ecgboard/app.mpy": b"older"}
     spoil(monkeypatch)
     with mpy.serial_board(files, heap_kb) as port:
         status, said = flash(port, "--backend", "viper")
