@@ -90,7 +90,7 @@ def _spell(
         spelling[path] = {}
         idle = {it for it in _constants(trees[path]) if (path, it) not in wanted}
         for name in _globals(trees[path]):
-            joined = f"_{name}" if name in idle else name
+            joined = f"_{name}" if name in idle and name[0] != "_" else name
             spelling[path][name] = f"{joined}_{number}" if joined in taken else joined
         taken.update(spelling[path].values())
     return spelling, taken

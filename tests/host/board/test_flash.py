@@ -58,10 +58,10 @@ def test_a_pico_gets_its_own_build_and_keeps_every_main_py(flash):
         assert status == 0 and "native build: 0 of" in said and "kept" not in said
 
         kept = read(port, "main.py.bak", "main.py.bak1", "lib/other.py", "main.py")
-        (ring,) = read(port, "lib/ecgboard/app.mpy")
+        (app,) = read(port, "lib/ecgboard/app.mpy")
     assert kept == [MINE["main.py"], b"edited", b"mine", mpy.main_script().read_bytes()]
-    assert ring == library("viper", "armv6m")["ecgboard/app.mpy"]
-    assert ring != library("viper", "armv7m")["ecgboard/app.mpy"]
+    assert app == library("viper", "armv6m")["ecgboard/app.mpy"]
+    assert app != library("viper", "armv7m")["ecgboard/app.mpy"]
 
 
 def test_an_unknown_board_is_told_that_it_needs_a_pin_map(flash):
