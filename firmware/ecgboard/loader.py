@@ -32,7 +32,7 @@ _profile = -1  # the one whose code is in the heap
 
 
 def load() -> None:
-    gc.threshold(8192)  # or the imports' garbage scatters the code all over the heap
+    gc.threshold(2048)  # or the imports' garbage scatters the code all over the heap
     for name in _ORDER:
         __import__(name)
     if not _resident:

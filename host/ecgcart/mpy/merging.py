@@ -6,7 +6,7 @@ meet. `join` then puts the files end to end.
 
 import ast
 import builtins
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib.util import resolve_name
 
@@ -21,14 +21,19 @@ class Linked:
     spelling: dict[str, dict[str, str]]  # of each member's globals, once joined
 
 
-def link(sources: Mapping[str, str], root: str, without: Container[str] = ()) -> Linked:
-    """`root` is the path of the module that takes in the others of its folder."""
+def link(
+    sources: Mapping[str, str], root: str, also: Iterable[str] = (), without: Container[str] = ()
+) -> Linked:
+    """`root` is the path of the module that takes in the others of its folder.
+
+    It takes in the paths in `also` though it does not import them, and none in `without`.
+    """
     trees = {path: ast.parse(text, path) for path, text in sources.items()}
     folder = root.rpartition("/")[0]
     free = {
         path: it for path, it in trees.items() if path.startswith(folder) and path not in without
     }
-    members = list(dict.fromkeys(_loaded_by(root, free)))
+    members = list(dict.fromkeys(it for top in (*also, root) for it in _loaded_by(top, free)))
     spelling, taken = _spell(members, trees)
     module = _module(root)
     modules = {_module(path) for path in members}
@@ -45,6 +50,7 @@ def link(sources: Mapping[str, str], root: str, without: Container[str] = ()) ->
                     tree.body.remove(node)
         if not local and path not in members and "__import__" not in sources[path]:
             continue
+        _redirect_modules(tree, path, root, spelling)
         respell(tree, local, (ast.Name, ast.arg))
         for definition in tree.body:
             if isinstance(definition, ast.FunctionDef | ast.ClassDef):
@@ -73,6 +79,26 @@ def stand_ins(sources: Mapping[str, str], linked: Linked) -> dict[str, str]:
                 lines += [f"from {_module(root)} import {joined}", f"{name} = {joined}"]
         texts[path] = "\n".join(lines) + "\n"
     return texts
+
+
+def _redirect_modules(
+    tree: ast.Module, path: str, root: str, spelling: Mapping[str, Mapping[str, str]]
+) -> None:
+    """`from . import member` becomes `from . import root as member`, at any depth."""
+    folder = path.rpartition("/")[0]
+    nodes = list(ast.walk(tree))
+    whole = {}
+    for node in nodes:
+        match node:
+            case ast.ImportFrom(module=None, level=1, names=aliases):
+                for it in aliases:
+                    if (member := f"{folder}/{it.name}.py") in spelling:
+                        it.name, it.asname = _module(root).rpartition(".")[2], it.asname or it.name
+                        whole[it.asname] = spelling[member]
+    for node in nodes:
+        match node:
+            case ast.Attribute(value=ast.Name(id=name)) if name in whole:
+                node.attr = whole[name].get(node.attr, node.attr)
 
 
 def _spell(

@@ -11,16 +11,13 @@ from .merging import join, link, stand_ins
 from .renaming import names_in, shorten
 
 KERNELS = "ecgcore/kernels/__init__.py"
-# Each takes in what it imports from its own folder, unless an earlier one has.
-ROOTS = (
-    KERNELS,
-    "ecgcore/core.py",
-    "ecgcore/history.py",
-    "ecgcore/end_of_test.py",
-    "ecgcore/t_end.py",
-    "ecgboard/app.py",
-)
-APART = ("ecgcore/parabola.py", "ecgcore/buffers.py")  # shared by two roots that load separately
+# Each takes in the modules listed, and what it or they import from its folder that is still free.
+ROOTS = {
+    KERNELS: (),
+    "ecgcore/core.py": ("ecgcore/angle.py", "ecgcore/parabola.py", "ecgcore/end_of_test.py"),
+    "ecgcore/t_end.py": (),
+    "ecgboard/app.py": (),
+}
 # Only `ecgembed` calls these kernels, so they are loaded when they are first asked for.
 EAGER = "from .convert import microvolts, resample\n"
 LAZY = """def __getattr__(name):
@@ -54,9 +51,9 @@ def pack(sources: Mapping[str, str], scripts: Iterable[str] = ()) -> dict[str, s
     """`sources` are folded. Any name that the `scripts` use is kept, even a private one."""
     kept = {*_public(sources), *(name for it in scripts for name in names_in(ast.parse(it)))}
     sources = {**sources, KERNELS: sources[KERNELS].replace(EAGER, LAZY)}
-    placed, groups, left = set(APART), [], {}
-    for root in ROOTS:
-        linked = link(sources, root, without=placed)
+    placed, groups, left = set[str](), [], {}
+    for root, also in ROOTS.items():
+        linked = link(sources, root, also, without=placed)
         left |= stand_ins(sources, linked)
         sources = linked.sources
         placed.update(linked.members)
