@@ -13,7 +13,7 @@ PICO = "Raspberry Pi Pico with RP2040"
 ARMV6M = 4 << 10 | 3 << 8 | 6  # as in `sys.implementation._mpy`
 
 
-def board(boot, files=(), heap_kb=210):
+def board(boot, files=(), heap_kb=215):
     """`boot` are calls of the impostor's."""
     script = f"from impostor import *\n{boot}\n".encode()
     own = {"boot.py": script, "impostor.py": IMPOSTOR.read_bytes()}

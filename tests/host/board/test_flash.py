@@ -121,9 +121,9 @@ def spoil_a_kernel(monkeypatch):
 @pytest.mark.parametrize(
     ("spoil", "heap_kb", "message"),
     [
-        (spoil_a_copy, 210, "/lib/ecgboard/app.mpy on the board is not what was copied"),
-        (spoil_the_arithmetic, 210, "the known-answer test gave"),
-        (spoil_a_kernel, 210, "wrong kernels on the board: box\n"),
+        (spoil_a_copy, 215, "/lib/ecgboard/app.mpy on the board is not what was copied"),
+        (spoil_the_arithmetic, 215, "the known-answer test gave"),
+        (spoil_a_kernel, 215, "wrong kernels on the board: box\n"),
         (lambda _: None, 170, "ran out of heap"),
     ],
 )
