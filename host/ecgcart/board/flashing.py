@@ -25,7 +25,7 @@ MPY_ABI = (6, 3)
 ARCHS = {4: "armv6m", 5: "armv7m", 6: "armv7m", 7: "armv7emsp", 8: "armv7emsp"}
 MAIN = "main.py"
 LEAST_HEAP_KB = 160  # no build fits in less; above it, the known-answer test finds out
-NEEDS = "the firmware needs about 190 KB, which a Pico or Pico 2 has"
+NEEDS = "the firmware needs about 215 KB, which a Pico or Pico 2 has"
 
 PROBE = """
 import gc, sys
@@ -70,6 +70,7 @@ try:
     test = known_answer.KnownAnswer(hardware.kernels)
     gc.collect()
     print((gc.mem_free(), test.run()))
+    del test  # the rest of the installation needs its heap
 except MemoryError:
     print(None)
 """

@@ -51,7 +51,9 @@ def pack(sources: Mapping[str, str], scripts: Iterable[str] = ()) -> dict[str, s
     """`sources` are folded. Any name that the `scripts` use is kept, even a private one."""
     kept = {*_public(sources), *(name for it in scripts for name in names_in(ast.parse(it)))}
     sources = {**sources, KERNELS: sources[KERNELS].replace(EAGER, LAZY)}
-    placed, groups, left = set[str](), [], {}
+    placed: set[str] = set()
+    left: dict[str, str] = {}
+    groups = []
     for root, also in ROOTS.items():
         linked = link(sources, root, also, without=placed)
         left |= stand_ins(sources, linked)

@@ -46,7 +46,7 @@ def test_a_pico_gets_its_own_build_and_keeps_every_main_py(flash):
     with board(f"rename({PICO!r}, mpy={ARMV6M})", MINE | stale) as port:
         status, said = flash(port, "--backend", "viper")
         count = len(library("viper", "armv6m"))
-        assert status == 0
+        assert status == 0, said
         assert f"{PICO}: MicroPython 1.25.0, armv6m" in said
         assert f"viper build: {count} of {count} files copied" in said
         assert "test passed" in said and "kept as /main.py.bak\n" in said
