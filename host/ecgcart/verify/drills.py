@@ -90,11 +90,11 @@ class PeakDrill(Drill):
     def _feed(self, core: Any) -> None:
         given, probe, stream = self._envelope, core._listener, core._stream
         detector, ticks = core._beats.detector, known_at(given)
-        detector._envelope = envelope = SimpleNamespace(advance=lambda: hop in ticks)
+        detector._envelope = envelope = SimpleNamespace()
         core.mark(STAGE)  # with no trend, it means nothing
         probe._frames = stream.now = FLOOR_REACH_HOPS * HOP_FRAMES
         for hop, live_lanes in enumerate(given.live_lanes[:-FLOOR_REACH_HOPS].tolist()):
-            envelope.live_lanes = live_lanes
+            envelope.live_lanes, envelope.advance = live_lanes, partial(bool, hop in ticks)
             probe._frames += HOP_FRAMES
             stream.now += HOP_FRAMES
             if hop in ticks:

@@ -26,7 +26,8 @@ def drill(number: int) -> Envelope:
             qrs = size * dice.choice([1, 1, 1, spread(dice, 0.08, 3)]) * dice.normal(1, 0.05)
             # The beat, then what may pass for a T wave, for a P wave, and for either.
             waves = [(0, qrs, dice.uniform(0.8, 1.4))]
-            for at in dice.integers(21, 66), cycle - dice.integers(21, 36), dice.integers(cycle):
+            times = [dice.integers(21, 66), cycle - dice.integers(21, 36), dice.integers(cycle)]
+            for at in map(int, times):
                 if dice.random() < 0.45:
                     waves.append((at, size * spread(dice, 0.06, 1.3), dice.uniform(0.3, 1.4)))
             for at, height, sharpness in waves:
