@@ -1,7 +1,7 @@
 """Compares the core's final results with the reference's, each run alone on the same frames.
 
 Here rounding in one stage can tip a choice in a later one. A disagreement is put down to that only
-if every stage agreed on the core's own input, and the choice that went two ways can be named.
+if every stage has so far agreed on the core's own input, and the tipped choice can be named.
 """
 
 from collections.abc import Iterator, Sequence
@@ -27,16 +27,16 @@ def compare(
     averages: Sequence[Average],
     names: places.Names,
     *,
-    stages_agree: bool,
+    first_fault: float,
 ) -> None:
-    """`averages` are the reference's."""
-    story = _Story(ledger, stages_agree)
+    """`averages` are the reference's. A stage first disagreed in the epoch `first_fault`."""
+    story = _Story(ledger)
     beats = _by_epoch(taps.tables["Beat"], exact.beats, len(averages))
     epochs = zip(taps.tables["Epoch"], exact.epochs, strict=True)
     for index, ((row, twin), (rows, twins), fixed, average) in enumerate(
         zip(epochs, beats, taps.of_take("average"), averages, strict=True)
     ):
-        place = places.epoch(index)
+        place, story.stages_agree = places.epoch(index), index < first_fault
         comparer = fields.Comparer(ledger.blank(), names, end_to_end=True)
         compare_beats(comparer, rows, twins)
         story.of_beats(comparer.ledger, next(_beat_choices(rows, twins), ""))
@@ -45,6 +45,7 @@ def compare(
         story.of_epoch(comparer.ledger, place, restate.average(fixed), average, row, twin)
     comparer = fields.Comparer(ledger.blank(), names, end_to_end=True)
     comparer.review(taps, exact.review)
+    story.stages_agree = len(averages) < first_fault
     story.of_review(comparer.ledger)
 
 
@@ -71,9 +72,9 @@ def _beat_choices(rows: Table, twins: Sequence[Beat]) -> Iterator[str]:
 class _Story:
     """Follows the two runs as they part at a near tie, and meet again."""
 
-    def __init__(self, ledger: Ledger, stages_agree: bool) -> None:
+    def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._stages_agree = stages_agree
+        self.stages_agree = True
         self._first = ""  # the first choice that went two ways
         self._latest = ""
 
@@ -110,7 +111,7 @@ class _Story:
         self._latest = choice or self._latest
 
     def _close(self, found: Ledger, kind: str, grounds: str) -> None:
-        if self._stages_agree and grounds:
+        if self.stages_agree and grounds:
             for _, miss in found.misses():
                 miss.excuse(kind, grounds)
         self._ledger.merge(found)

@@ -192,7 +192,7 @@ class BeatStages:
                 comparer.record(fields.OF_AVERAGE, found[2], average, places.epoch(index))
                 self._compare_averages(restate.average(found[0]), average, index)
 
-            self._stepper.take(step)
+            self._stepper.take(step, index)
 
     def _compare_averages(self, fixed: Average, exact: Average, index: int) -> None:
         core, place = self._core, places.epoch(index)

@@ -38,7 +38,9 @@ def compare_epochs(
         own = restate.own_bounds(epoch) if settings.profile == THESIS else {}
         qrs = Qrs(bounds["reasons"].tolist(), restate.bounds(bounds), own)
         place = places.epoch(index)
-        stepper.take(partial(_measure, names, restate.average(average, epoch), qrs, epoch, place))
+        stepper.take(
+            partial(_measure, names, restate.average(average, epoch), qrs, epoch, place), index
+        )
         same = np.array_equal(sent["wave"], average["wave"])
         sides = ("the average" if same else "another wave", "the average")
         ledger.of("").decision(budgets.COUNTS, sides, f"{place}, wave")
@@ -118,7 +120,7 @@ def compare_review(
             fit += np.nan_to_num(ours - fit) * (1 - 1 / _leverage(review))
         fields.Comparer(ledger, names).review(taps, review)
 
-    Stepper(ledger, None).take(step)
+    Stepper(ledger, None).take(step, len(epochs))
 
 
 def _leverage(review: Review) -> Floats:

@@ -28,6 +28,7 @@ class Miss:
     error: float = 0
     count: int = 1
     kind: str = REAL
+    epoch: int = 0  # the first that it can have touched
     lane: int | None = None  # of a wave, whose `place` is only that of its first miss
 
     @property

@@ -33,13 +33,15 @@ class Stepper(Generic[State]):
         self._recent: deque[tuple[State, Step[State]]] = deque(maxlen=look_back + 1)
         self._failures = 0
 
-    def take(self, step: Step[State]) -> None:
+    def take(self, step: Step[State], epoch: int = 0) -> None:
         self._recent.append((deepcopy(self.state), step))
         found = self._ledger.blank()
         step(self.state, found)
         if any(found.misses()) and self._failures < PATIENCE:
             self._retry(found)
             self._failures += any(found.misses())
+        for _, miss in found.misses():
+            miss.epoch = epoch
         self._ledger.merge(found)
 
     def _retry(self, found: Ledger) -> None:

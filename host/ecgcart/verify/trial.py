@@ -1,5 +1,6 @@
 """Runs one input through the core, and makes every comparison that it allows."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from hashlib import sha256
@@ -128,11 +129,13 @@ class RecordingTrial(Trial):
         ledger = ledger.of(profile)
         bounds = epoch_stages.compare_epochs(ledger, taps, settings, names)
         epoch_stages.compare_review(ledger, taps, given.markers, settings, names, bounds)
-        agreed = all(budget.stage == budgets.END_TO_END for budget, _ in ledger.misses())
+        faults = [it.epoch for budget, it in ledger.misses() if budget.stage != budgets.END_TO_END]
         if profile not in self._exact:
             self._exact[profile] = pipeline.measure(self._averaged, given.markers, settings)
         exact, averages = self._exact[profile], self._averaged.averages
-        agreement.compare(ledger, taps, exact, averages, names, stages_agree=agreed)
+        agreement.compare(
+            ledger, taps, exact, averages, names, first_fault=min(faults, default=math.inf)
+        )
 
     @cached_property
     def _input(self) -> Input:

@@ -5,6 +5,7 @@ from ecgcore.params import t_end as p
 
 from .numbers import Floats, clip, first_true, nearest, slope, smooth
 from .records import Lead
+from .rounding import blur
 from .traces import fit, vertex
 
 
@@ -19,7 +20,7 @@ class TWave:
         self._after = self._share(p.ZERO_AFTER_PERMILLE)
         self._trace = trace[first : min(last, end + self._after + 2 * smoothing) + 1]
         self._wave = smooth(self._trace, smoothing)
-        self._slopes = slope(self._wave, reach)
+        self._slopes = blur(slope(self._wave, reach), 1 / 256 / reach)  # of a wave in Q8
         self._zero = 0.0  # the level after the wave
         self.tangent = self.fall_uv = self.slope = 0.0  # of the last downslope
 
