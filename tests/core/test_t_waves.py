@@ -85,10 +85,20 @@ def test_one_leads_difference_is_kept_whole_and_moves_no_other(later_ms):
     assert epoch["qtd_ms"] >= abs(later_ms) - 10
 
 
-def test_a_low_wave_is_less_certain_and_cannot_widen_the_dispersion():
+def with_an_early_end_in_v1(t_uv):
     uv = render(regular())
-    uv[:, 2] = render(regular(Beat(t_uv=60, qt_ms=350)))[:, 2]
-    epoch = analyze(uv)["epochs"][0]
+    uv[:, 2] = render(regular(Beat(t_uv=t_uv, qt_ms=350)))[:, 2]
+    return analyze(uv)["epochs"][0]
+
+
+def test_a_very_low_wave_that_ends_far_from_the_others_is_not_given_their_qt():
+    epoch = with_an_early_end_in_v1(60)
+    assert (epoch["leads"]["V1"]["qt_ms"], epoch["leads"]["V1"]["reason"]) == (None, "low_t")
+    assert epoch["qtd_ms"] < 25
+
+
+def test_a_low_wave_is_less_certain_and_cannot_widen_the_dispersion():
+    epoch = with_an_early_end_in_v1(160)
     low, tall = epoch["leads"]["V1"], epoch["leads"]["V3"]
     assert low["qt_ms"] == pytest.approx(350, abs=20)
     assert low["qt_uncertainty_ms"] > 2 * tall["qt_uncertainty_ms"]

@@ -81,7 +81,7 @@ def pairs(beats: list[Beat], noise_folder: Path, count: int, rng: Rng) -> Exampl
         for _ in range(2):
             if heart and (drawn or rng.random() > AS_RECORDED):
                 varied = variations.rebuilt(heart, leads, asked, rng)
-                noise.add(varied, rng, 4 if drawn and rng.random() < 0.5 else 45)
+                noise.add(varied, rng, 45)
             else:
                 varied = variations.stretched(beat, leads, rng)
                 noise.add(varied, rng, 20)

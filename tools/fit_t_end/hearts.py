@@ -59,7 +59,7 @@ def draw(rng: np.random.Generator) -> Heart:
     else:
         mix = rng.normal(0, 0.15, LEADS) * (rng.random() < 0.5)
     heights = rng.lognormal(5.7, 0.5) * rng.lognormal(0, 0.45, LEADS)
-    heights *= rng.choice([0.13, 1], LEADS, p=[0.22, 0.78])
+    heights *= rng.choice([0.15, 1], LEADS, p=[0.1, 0.9])
     heights *= rng.choice([-1, 1], LEADS, p=[0.15, 0.85]) * rng.choice([-1, 1], p=[0.25, 0.75])
     pr = rng.uniform(68, 95)
     p_wave = hump(FRAMES - onset + pr, 0, rng.uniform(20, 28), rng.uniform(44, 54))

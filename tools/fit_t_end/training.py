@@ -1,7 +1,5 @@
 """What the network is asked to do well, and the gradient descent that gets it there."""
 
-from collections.abc import Callable
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -71,12 +69,7 @@ def loss(weights: Weights, batch: Batch) -> Array:
     )
 
 
-def fit(
-    examples: Examples,
-    steps: int,
-    seed: int,
-    tell: Callable[[int, Weights], object] = lambda *_: None,
-) -> list[Floats]:
+def fit(examples: Examples, steps: int, seed: int) -> list[Floats]:
     rng = np.random.default_rng(seed)
     rates = optax.warmup_cosine_decay_schedule(0, RATE, steps // 25, steps, RATE / 100)
     optimiser = optax.chain(
@@ -97,5 +90,4 @@ def fit(
         rows = (2 * pairs + np.arange(2)).ravel()
         batch = {key: value[rows] for key, value in examples.items()}
         weights, state = compiled(weights, state, batch, step > ROUNDED_FROM * steps)
-        tell(step + 1, weights)
     return [np.array(it) for it in rounded(weights)]
