@@ -27,6 +27,9 @@ def drill(number: int) -> tuple[list[Epoch], list[Marker], dict[str, int]]:
         np.exp(-np.arange(1, recovery + 1) / spread(dice, 4, 150)),
     ]
     bpm = dice.uniform(50, 130) + dice.choice([dice.uniform(10, 35), 70, 70]) * effort
+    slight = number % 20 == 0  # no markers, and a rise that meets only one of its two limits
+    if slight:
+        bpm = 130 + 23 * effort if number % 40 else 60 + 16 * effort
     bpm += dice.normal(0, spread(dice, 0.1, 2), len(effort))
     rr = np.where(dice.random(len(effort)) < dice.choice([0, 0.1]), NAN, 60 * FS_HZ / bpm)
     epochs = _epochs(dice, rr, effort, _qts(dice, effort))
@@ -34,7 +37,7 @@ def drill(number: int) -> tuple[list[Epoch], list[Marker], dict[str, int]]:
     settings = {"standard": 0xFF if dice.random() < 0.85 else int(dice.integers(0x100))}
     if dice.random() < 0.25:  # the test outlasts the trend, at about its peak
         settings["trend_epochs"] = max(rest + exercise + int(dice.integers(-4, 4)), 1)
-    return epochs, _markers(dice, rest, rest + exercise, len(effort)), settings
+    return epochs, [] if slight else _markers(dice, rest, rest + exercise, len(effort)), settings
 
 
 def _markers(dice: Dice, start: int, peak: int, end: int) -> list[Marker]:
