@@ -139,6 +139,15 @@ class Scene:
             lanes = np.maximum(dice.random(LANES) < 0.4, dice.random() < 0.3)
             self.uv[frames, lanes] = dice.choice([np.nan, np.nan, np.nan, 0, 40_000])
 
+    def strips(self) -> None:
+        """The leads take turns, as on a printed ECG, and then all are there. It opens a scene."""
+        self.steady(round(32_000 / self._rr_ms))
+        turns = ((0, 1400, [2]), (1400, 7000, [6]), (8500, 2500, [0, 1]), (7000, 1500, [6]))
+        shown = np.zeros(self.uv.shape, bool)
+        for start_ms, length_ms, lanes in (*turns, (11_000, 8000, [6]), (19_000, 60_000, ...)):
+            shown[self._frames(start_ms, length_ms), lanes] = True
+        self.uv[~shown] = np.nan
+
     def dead_lane(self) -> None:
         start_ms = self.ms
         self.steady(round(13_000 / self._rr_ms))
@@ -196,6 +205,7 @@ SCENES: tuple[tuple[str, float, tuple[Passage, ...]], ...] = (
     ("II V5", 700, (S.steady, S.footsteps, S.wide_runs)),
     ("II", 1500, (S.steady, S.small_beats)),
     ("II", 2700, (S.steady,)),
+    ("I II V1 V5", 800, (S.strips,)),
 )
 
 
