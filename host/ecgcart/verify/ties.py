@@ -17,7 +17,6 @@ State = TypeVar("State")
 Step = Callable[[State, Ledger], None]  # advances the state, and compares what it gives
 
 TRIES = 60
-PATIENCE = 1  # steps with a real disagreement; the stage has then failed, and is not tried again
 
 
 class Stepper(Generic[State]):
@@ -31,15 +30,15 @@ class Stepper(Generic[State]):
         self.state = state
         self._ledger = ledger
         self._recent: deque[tuple[State, Step[State]]] = deque(maxlen=look_back + 1)
-        self._failures = 0
+        self._failed: set[str] = set()  # stages with a real disagreement are not tried again
 
     def take(self, step: Step[State], epoch: int = 0) -> None:
         self._recent.append((deepcopy(self.state), step))
         found = self._ledger.blank()
         step(self.state, found)
-        if any(found.misses()) and self._failures < PATIENCE:
+        if {budget.stage for budget, _ in found.misses()} - self._failed:
             self._retry(found)
-            self._failures += any(found.misses())
+            self._failed |= {budget.stage for budget, _ in found.misses()}
         for _, miss in found.misses():
             miss.epoch = epoch
         self._ledger.merge(found)

@@ -101,7 +101,7 @@ def test_a_wrong_verdict_fails_end_to_end(verify, exercise, edit_core):
             "* gain * 256 + (1 << 21)) >> 22",
             31,
         ),
-        ("t_end", "t_end.py", "own_q4**2 +", "own_q4**2 * 10**7 // 10**7 +", 30),
+        ("t_end", "t_end.py", "**2 + unseen", "**2 * 10**7 // 10**7 + unseen", 30),
     ],
 )
 def test_an_overflowing_sum(verify, resting, edit_core, stage, path, old, new, limit):
