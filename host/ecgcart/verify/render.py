@@ -163,7 +163,9 @@ def _agreement_cells(figures: dict[str, Any]) -> dict[str, str]:
 
 
 def _table(rows: Sequence[dict[str, str]]) -> Iterator[str]:
-    names = [name for name in rows[0] if any(row[name] for row in rows)]
+    blank = {name: "" for row in sorted(rows, key=len, reverse=True) for name in row}
+    rows = [blank | row for row in rows]
+    names = [name for name in blank if any(row[name] for row in rows)]
     widths = {name: max(len(name), *(len(row[name]) for row in rows)) for name in names}
     words = ("stage", "check", "profile", "unit", "result")
     for row in [dict(zip(names, names, strict=True)), *rows]:
