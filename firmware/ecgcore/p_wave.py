@@ -12,9 +12,11 @@ from .port import Buffer, Kernels
 
 
 class PWave:
-    def __init__(self, kernels: Kernels) -> None:
+    def __init__(self, kernels: Kernels, one_lead: bool) -> None:
         self._kernels = kernels
-        self._points = kernels.int32s(LEADS * p.P_POINTS)  # Q4 µV; the last is at the end of PQ
+        self._stride = 0 if one_lead else p.P_POINTS  # between the leads' points
+        self._size = (LEADS - 1) * self._stride + p.P_POINTS
+        self._points = kernels.int32s(self._size)  # Q4 µV; a lead's last is at the end of PQ
         self._means = kernels.int32s(p.P_POINTS)
         self._edges_q4 = kernels.int32s(p.P_POINTS + 1)  # from the end of PQ
         self._fit_edges_q4 = kernels.int32s(p.P_FIT_CELLS + 1)
@@ -26,7 +28,7 @@ class PWave:
         self.forget()
 
     def forget(self) -> None:
-        self._kernels.fill(self._points, 0, LEADS * p.P_POINTS, 0)
+        self._kernels.fill(self._points, 0, self._size, 0)
         self.known = 0  # bit k: lead k has been learnt
         self._pace_q10 = 1024
 
@@ -40,7 +42,7 @@ class PWave:
         kernels.tilt(means, 0, p.P_POINTS, start, p.P_POINTS)
         means[0] = means[p.P_POINTS - 1] = 0
         gain_q10 = 1024 // p.P_MEMORY if self.known >> index & 1 else 1024
-        kernels.approach(means, p.P_POINTS, gain_q10, self._points, index * p.P_POINTS)
+        kernels.approach(means, p.P_POINTS, gain_q10, self._points, index * self._stride)
         self.known |= 1 << index
         self._pace_q10 = 1024
 
@@ -76,7 +78,7 @@ class PWave:
         step_q10 = divide(p.P_STEP * (1024 + pace_q10), 2)
         next_q4 += divide(p.P_MIDDLE * (1024 - pace_q10), 128)
         end_q4 = next_q4 - 8 - divide(step_q10, 128)  # a point stands for the middle of its cell
-        at = index * p.P_POINTS
+        at = index * self._stride
         self._kernels.subtract_wave(
             self._points, at, p.P_POINTS, end_q4, step_q10, first, last + 1, trace
         )

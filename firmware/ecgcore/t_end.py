@@ -31,7 +31,7 @@ class Method:
         self._bounds = bounds
         self._cells = Cells(kernels)
         self._network = Network(kernels, scratch, self._cells)
-        self._p_wave = PWave(kernels)
+        self._p_wave = PWave(kernels, traces.width == 1)
         self._leaps = Leaps(kernels)
         self._shape = Shape(kernels, scratch, traces)
         self._qts_q4 = [0] * LEADS

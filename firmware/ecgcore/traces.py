@@ -15,7 +15,7 @@ class Traces:
     def __init__(self, kernels: Kernels, wave: Buffer, columns: bytes) -> None:
         self._kernels = kernels
         self.wave = wave
-        self._width = len(columns)
+        self.width = len(columns)
         self._weights_q10 = weights = kernels.int32s((LEADS + AXES) * LANES)
         for column, lane in enumerate(columns):
             weights[lane * LANES + column] = 1024
@@ -25,13 +25,13 @@ class Traces:
                 weights[lead * LANES + column] = DERIVED_HALVES[lead - LANES][lane] << 9
 
     def read(self, lead: int, out: Buffer, first: int, count: int) -> None:
-        self._kernels.mix(self.wave, first, count, self._weights_q10, lead, out, self._width)
+        self._kernels.mix(self.wave, first, count, self._weights_q10, lead, out, self.width)
 
     def read_level(self, lead: int, out: Buffer, pq_end_q4: int, stop: int) -> int:
         """Read a lead from its PQ segment up to `stop`, and return the isoelectric level."""
         first_q4 = pq_end_q4 - (LEVEL_FRAMES << 4)
         first = first_q4 >> 4
-        self._kernels.mix(self.wave, first, stop - first, self._weights_q10, lead, out, self._width)
+        self._kernels.mix(self.wave, first, stop - first, self._weights_q10, lead, out, self.width)
         return self._kernels.mean(out, first_q4, LEVEL_FRAMES)
 
     def smooth(
