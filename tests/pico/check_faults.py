@@ -5,7 +5,7 @@ import pytest
 from benches import Bench, bench, resting
 from ecgboard.known_answer import KnownAnswer
 from ecgcart.analysis import backends
-from ecgcart.board import kernel_check
+from ecgcart.board import kernel_check, repl
 from ecgcart.board.session import Session
 from ecgcart.mpy import pico, uf2
 from ecgcart.simulator import pico as wired
@@ -102,6 +102,15 @@ def test_ctrl_c_is_ignored_in_a_test_and_after_it_the_watchdog_is_stopped(it):
     assert not it.finish().gaps().any() and it.session.failure is None
     it.board.write(b"\x03")
     assert without_a_host(it, 7).endswith(b">>> ") and it.run.pico.resets == 0
+
+
+@pytest.mark.parametrize("leave", [repl.QUIT, repl.CTRL_C])
+def test_a_recording_that_outlasts_its_test_types_nothing_into_the_repl(it, leave):
+    it.session.greet()
+    it.session.start(0, 500, raw=True)
+    it.finish().board.write(leave)
+    assert without_a_host(it, 1).endswith(b">>> ")
+    assert without_a_host(it, 4) == b""
 
 
 def test_a_loose_limb_leaves_the_drive_without_costing_a_frame(it, within):

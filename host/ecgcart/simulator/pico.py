@@ -66,7 +66,8 @@ class WiredPico:
         self._wired = True
         self._answer: int | None = None
         self._unsent = b""
-        self._commands = Decoder()
+        self._commands, self._reports = Decoder(), Decoder()
+        self._attended = False  # by the operator: from a test's start until anything ends it
         self._operator_sequence = 0
         self._start: Message | None = None  # the host's latest
         self._starting = self._testing = False
@@ -84,12 +85,19 @@ class WiredPico:
             if not (self._testing or self._starting):  # a REPL is quick to answer
                 sent = self._run(ANSWER_NS // PERIOD_NS, until_quiet=True)
         elif step.kind in (rig.MARK, rig.STOP):
-            self._operator_sequence += 1
-            kind = wire.MARK if step.kind == rig.MARK else wire.STOP
-            self._unsent += encode(Message(kind, self._operator_sequence, (section([step.value]),)))
+            self._press(wire.MARK if step.kind == rig.MARK else wire.STOP, step.value)
         elif step.kind != rig.POWER_ON:
             self._inject(step)
         return Progress(sent, self._tests, -self._lead_in_frames)
+
+    def _press(self, kind: int, value: int) -> None:
+        """A Pico has no buttons, so the operator's commands share the cable with the host's.
+
+        A recording may outlast its test, and then they must reach neither a REPL nor the next test.
+        """
+        if self._attended:
+            self._operator_sequence += 1
+            self._unsent += encode(Message(kind, self._operator_sequence, (section([value]),)))
 
     def _inject(self, fault: Step) -> None:
         setting = {
@@ -111,8 +119,11 @@ class WiredPico:
         for command in self._commands.feed(data):
             if command.kind == wire.START and command != self._start:
                 self._start, self._starting = command, True
+                self._attended = False
+            elif command.kind == wire.STOP:
+                self._attended = False
             elif command.kind == wire.QUIT:
-                self._starting = self._testing = False
+                self._starting = self._testing = self._attended = False
 
     def _run(self, frames: int, *, until_quiet: bool = False) -> bytes:
         """Lets that many conversions pass, or their time. It ends early if a test begins."""
@@ -131,10 +142,12 @@ class WiredPico:
                 forecast=self._foresee(end_ns),
             )
             sent += received
+            if any(report.kind == wire.SUMMARY for report in self._reports.feed(received)):
+                self._attended = False
             for time_ns, *event in log:
                 self._replay(time_ns, *event)
             if board.resets != resets:
-                self._testing = False
+                self._testing = self._attended = False
                 self.chip.release()
             elif self._tests != tests or not (log and log[-1][1] not in ("conversion", "read")):
                 return bytes(sent)
@@ -190,5 +203,6 @@ class WiredPico:
         if self._starting and self._start:
             words = self._start.words() if self._start.sections else ()
             self._lead_in_frames = words[1] if len(words) > 1 else EPOCH_FRAMES
-            self._starting, self._testing = False, True
+            self._starting = False
+            self._testing = self._attended = True
             self._tests += 1
