@@ -1,6 +1,6 @@
 #include "fixed.h"
 
-enum { BLOCK = 8, WEIGHT_ZERO = 128, VALUE_LIMIT = 32767 };
+enum { BLOCK = 8, WEIGHT_ZERO = 128, VALUE_LIMIT = 32767, MOST_WEIGHTS = 48 * 2 * BLOCK };
 
 void cell_means(const int32_t *trace, const int32_t *edges_q4, int32_t cells, int32_t shift_q4,
                 int32_t low, int32_t high, int32_t *out) {
@@ -55,25 +55,34 @@ void offsets(const uint8_t *weights, int32_t at, const int32_t *terms, int32_t c
     }
 }
 
-/* Eight sums are one vector on a laptop, and eight registers on a Cortex-M3. */
+/* Eight sums are eight registers on a Cortex-M3, which reads the weights where they lie. On a
+ * laptop they are one vector, but only if the weights are first made as wide as the sums. */
 #if defined(__arm__) && !defined(__ARM_NEON)
 #define EACH_SUM(k) _Pragma("GCC unroll 8") for (int32_t k = 0; k < BLOCK; k++)
 #define WORTH_ADDING(x) ((x) != 0)
+typedef uint8_t weight_t;
+#define LAYER(name, bytes, count) const weight_t *name = (bytes)
 #else
 #define EACH_SUM(k) EACH_LANE(k)
 #define WORTH_ADDING(x) 1
+typedef int32_t weight_t;
+#define LAYER(name, bytes, count) \
+    weight_t name[MOST_WEIGHTS];  \
+    for (int32_t k = 0; k < (count); k++) name[k] = (bytes)[k]
 #endif
 
-VECTORISED void convolve(const uint8_t *weights, int32_t at, const int32_t *source, int32_t cells,
-                         int32_t inputs, int32_t taps, int32_t apart, const int32_t *offsets_q16,
-                         int32_t outputs, int32_t fold, int32_t keep, int32_t *out) {
+VECTORISED
+void convolve(const uint8_t *weights, int32_t at, const int32_t *source, int32_t cells,
+              int32_t inputs, int32_t taps, int32_t apart, const int32_t *offsets_q16,
+              int32_t outputs, int32_t fold, int32_t keep, int32_t *out) {
+    LAYER(layer, weights + at, taps * inputs * outputs);
     for (int32_t cell = 0; cell < cells; cell++) {
         for (int32_t block = 0; block < outputs; block += BLOCK) {
             int32_t sums[BLOCK], plain = 0;
             EACH_SUM(k) { sums[k] = offsets_q16[block + k]; }
             for (int32_t tap = 0; tap < taps; tap++) {
                 const int32_t other = cell + (tap - taps / 2) * apart;
-                const uint8_t *row = weights + at + tap * inputs * outputs + block;
+                const weight_t *row = layer + tap * inputs * outputs + block;
                 for (int32_t input = 0; other >= 0 && other < cells && input < inputs; input++) {
                     const int32_t x = source[other * inputs + input];
                     if (WORTH_ADDING(x)) {

@@ -9,9 +9,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 CSRC = Path(__file__).resolve().parents[1] / "csrc"
-KERNEL = re.compile(r"^INLINED \w+ (\w+)_body\((?:(?!^}).)*^}(?=\n\nVECTORISED)", re.M | re.S)
-# A loop over samples, or one over lanes inside another.
-BUSY_LOOP = re.compile(r"^(?: +EACH_SAMPLE| {8,}EACH_OF)\(", re.MULTILINE)
+BODY = r"\((?:(?!^}).)*^}"
+# The loops are in a body of their own just above the kernel, or in the kernel.
+KERNEL = re.compile(
+    rf"^INLINED \w+ (\w+)_body{BODY}(?=\n\nVECTORISED)|^VECTORISED\n\w+ (\w+){BODY}", re.M | re.S
+)
+# A loop over samples, one over lanes inside another, or the network's innermost.
+BUSY_LOOP = re.compile(r"^(?: +EACH_SAMPLE| {8,}EACH_OF| {20,}EACH_SUM)\(", re.MULTILINE)
 REMARK = re.compile(r"\.c:(\d+):\d+: optimized: loop vectorized using (\d+) byte")
 
 
@@ -19,7 +23,7 @@ def busy_loops(source: str) -> Iterator[tuple[str, int]]:
     """The kernel and the line of each."""
     for kernel in KERNEL.finditer(source):
         for loop in BUSY_LOOP.finditer(source, *kernel.span()):
-            yield kernel[1], source.count("\n", 0, loop.start()) + 1
+            yield kernel[1] or kernel[2], source.count("\n", 0, loop.start()) + 1
 
 
 def widest_bits(path: Path) -> dict[int, int]:

@@ -105,8 +105,8 @@ def convolve(
     """Run one layer. A sum is added to `out` if `keep`, and if negative is multiplied by `fold`.
 
     The taps are `apart` cells apart, and those beyond the ends read zero. The weights start at
-    `x` and go by tap, input and output; `outputs` is a multiple of 8. Rounds, and saturates at
-    ±2^15; at most 2^15 × 2^8 × 48.
+    `x` and go by tap, input and output; `outputs` is 8 or 16, and taps × inputs is 48 or less.
+    Rounds, and saturates at ±2^15; at most 2^15 × 2^8 × 48.
     """
     at = x
     for cell in range(cells):

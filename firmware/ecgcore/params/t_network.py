@@ -29,11 +29,11 @@ P_BEFORE = const(60)  # the second is this long before the next QRS, where its P
 ST_AFTER = const(60)  # the third is this long after J
 FIXED_QT = const(200)  # the fourth is this long after the QRS onset
 LANDMARK_UNIT = const(80)
-LANDMARKS = const(4)
 LANDMARK_LIMIT = const(2)
 
 # Each layer is a convolution along the cells: (inputs, taps, cells between taps, outputs, fold).
 # `fold` multiplies a negative output: −1 takes the magnitude, 0 rectifies, and 1 leaves it.
+# The `convolve` kernel limits a layer's size.
 LAYERS = (
     # One lead's features. The magnitude makes them the same for a wave of either sign.
     (1, 7, 1, 16, -1),
