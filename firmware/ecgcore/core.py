@@ -11,7 +11,6 @@ no call does more than one slice of measuring for each hop.
 """
 
 from .beats import Beats
-from .late import explain_late
 from .layout import (
     BEAT_CENTRE,
     EPOCH_FRAMES,
@@ -169,10 +168,7 @@ class Core:
     def _take_average(self) -> None:
         """Hand the average to the measurer, whose QRS onset tells the averager where PQ is."""
         averager = self._beats.averager
-        average = self._beats.close_average()
-        self._measurer.begin(average)
-        if average.late & ~average.counted:
-            explain_late(self._measurer.epoch, average.late & ~average.counted, self._settings)
+        self._measurer.begin(self._beats.close_average())
         if self._measurer.bounds.level_q4 != MISSING:
             averager.onset = BEAT_CENTRE - frame_of(self._measurer.bounds.level_q4)
 

@@ -129,8 +129,8 @@ class Measurer:
             return codes.NO_ECG
         if average.beats < LEAST_BEATS:
             return codes.WIDE_RUN if average.overrun else codes.TOO_FEW_BEATS
-        if not average.counted >> lane & 1:
-            return codes.NO_SIGNAL
+        if not average.counted >> lane & 1:  # a lead that joined late lacks only beats
+            return codes.TOO_FEW_BEATS if average.late >> lane & 1 else codes.NO_SIGNAL
         if not average.sound >> lane & 1:
             return codes.TOO_NOISY
         first = BEAT_CENTRE - QRS_REACH

@@ -25,7 +25,7 @@ _MODULES = {
     "condition": "stream",
     "envelope": "envelope",
     "detect": "detector",
-    "align": "beats matcher template rhythm credence wide_run late",
+    "align": "beats matcher template rhythm credence wide_run",
     "average": "averager sway",
     "qrs": "qrs conduction",
     "st": "st",
