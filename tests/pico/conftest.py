@@ -2,13 +2,13 @@
 
 import pytest
 
-from ecgcart import mpy
+from ecgcart.mpy import toolchain
 
 
 @pytest.fixture(autouse=True)
 def patient_host(monkeypatch):
     """The emulator is as slow as this computer makes it, so no time-out of the host's may end."""
-    if reason := mpy.missing("pico"):
+    if reason := toolchain.pico_missing():
         pytest.fail(reason)
     monkeypatch.setenv("ECGCART_PATIENCE", "100")
 

@@ -75,8 +75,6 @@ def start(
     With `embedded`, it has only the build of `ecgembed` alone. With `packed`, it has the firmware
     as a board gets it, and not module by module.
     """
-    if target == "pico":
-        raise TargetError("unknown target 'pico' for a script: use `mpy.pico` for that board")
     toolchain.require(toolchain.missing(target, backend))
     backend = backend or toolchain.BACKENDS[target][0]
     arch = arch or toolchain.ARCHS[target]

@@ -112,7 +112,7 @@ class Pico:
 
 def blank() -> bytes:
     """The flash of a Pico with MicroPython and no files."""
-    toolchain.require(toolchain.missing("pico"))
+    toolchain.require(toolchain.pico_missing())
     return (toolchain.pico_home() / "micropython.bin").read_bytes()
 
 
@@ -126,7 +126,7 @@ def with_files(files: Mapping[str, bytes], flash: bytes | None = None) -> bytes:
 @contextmanager
 def powered(flash: bytes | None = None, pins: PinMap = PIN_MAPS["RP2040"]) -> Iterator[Pico]:
     """A Pico at the moment of power-on. By default it is blank."""
-    toolchain.require(toolchain.missing("pico"))
+    toolchain.require(toolchain.pico_missing())
     with TemporaryDirectory(prefix="ecgcart-") as scratch:
         folder = Path(scratch)
         (folder / "flash").write_bytes(flash or blank())

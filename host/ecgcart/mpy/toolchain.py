@@ -63,11 +63,14 @@ def native_missing(arch: str) -> str | None:
     return None
 
 
+def pico_missing() -> str | None:
+    """Why the emulated Pico cannot run here, if it cannot."""
+    ready = (pico_home() / "micropython.bin").is_file() and shutil.which("node")
+    return None if ready else NOT_SET_UP
+
+
 def missing(target: str, backend: str | None = None) -> str | None:
     """Why scripts cannot run on this target and backend here, if they cannot."""
-    if target == "pico":
-        ready = (pico_home() / "micropython.bin").is_file() and shutil.which("node")
-        return None if ready else NOT_SET_UP
     if target not in BACKENDS:
         return f"unknown target {target!r}: choose from {', '.join(BACKENDS)}"
     if backend is not None and backend not in BACKENDS[target]:

@@ -38,7 +38,7 @@ RP2040 = 0xE48BFF56
 
 def build(folder: Path | None = None) -> bytes:
     """The UF2. Its firmware.elf stays in `folder`, if one is given."""
-    toolchain.require(toolchain.missing("pico") or toolchain.native_missing("armv6m"))
+    toolchain.require(toolchain.pico_missing() or toolchain.native_missing("armv6m"))
     with TemporaryDirectory(prefix="ecgcart-") as scratch:
         folder = folder or Path(scratch)
         _freeze(folder)
