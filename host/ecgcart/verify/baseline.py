@@ -20,7 +20,8 @@ KIND = "ecgcart verify baseline"
 START = f'{{"kind":"{KIND}"'.encode()
 
 Snapshot = dict[str, Any]  # of one recording in one profile
-UNDIGESTED = ("detection.height", "detection.upcoming", "wave.wave")  # other taps imply them
+# Other taps imply these, and released baselines lack them.
+UNDIGESTED = ("detection.height", "detection.upcoming", "wave.", "waypoint.")
 IN_ROW_NAMES = ("Beat.epoch", "Beat.frame")
 
 
@@ -29,7 +30,7 @@ def snapshot(name: str, profile: str, taps: Taps, names: places.Names) -> Snapsh
     digests = {stage: sha256() for stage in STAGES}
     for tap in NAMES:
         for path, column in columns(taps.tables[tap]).items():
-            if path not in BOOKKEEPING and f"{tap}.{path}" not in UNDIGESTED:
+            if path not in BOOKKEEPING and not f"{tap}.{path}".startswith(UNDIGESTED):
                 digests[stage_of(tap, path)].update(column.tobytes())
     values: dict[str, dict[str, int]] = {}
     for tap in RECORD_NAMES:

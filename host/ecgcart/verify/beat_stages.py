@@ -27,7 +27,7 @@ from .reference.numbers import NAN, Floats
 from .reference.records import Average, Beat, Bounds
 from .reference.template import Fit, Template
 from .tally import Ledger
-from .taps import Row, Taps
+from .taps import RECORD_NAMES, Row, Taps
 from .ties import Stepper
 
 
@@ -165,6 +165,8 @@ class BeatStages:
             beats.take_lead_in(restate.detections(taps, 0), signal, heights)
             sides = ("an average" if it else "none" for it in (len(rows), beats.closed))
             ledger.decision(budgets.COUNTS, sides, "the lead-in")
+            early = sum(len(taps.of_take(record, 0)) for record in RECORD_NAMES)
+            ledger.decision(budgets.COUNTS, (early, 0), "the lead-in, records reported")
             if len(rows) and beats.closed:
                 self._compare_averages(restate.average(rows[0]), beats.closed, -1)
 

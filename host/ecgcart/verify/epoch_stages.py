@@ -14,13 +14,14 @@ from ecgcore.codes import REASONS
 from ecgcore.layout import LEADS, WAVE_PER_UV
 from ecgcore.settings import THESIS, Settings
 
-from . import budgets, fields, places, restate
+from . import budgets, fields, places, restate, waypoints
 from .reference import pipeline
 from .reference.measurer import Measurer
 from .reference.numbers import FRAME_MS, Floats
 from .reference.phases import Marker
 from .reference.records import Average, Bounds, Qrs, Review
 from .reference.rounding import Q4, blur
+from .reference.waypoints import guided
 from .tally import Ledger
 from .taps import Row, Taps
 from .ties import Stepper
@@ -34,13 +35,13 @@ def compare_epochs(
         Stepper(ledger, Measurer(settings)).take(partial(_lead_in, names, *rows))
     stepper = Stepper(ledger, Measurer(settings), look_back=2)
     tables = (taps.of_take(tap) for tap in ("average", "bounds", "Epoch", "wave"))
+    passed, lead_in = waypoints.by_average(taps), len(taps.of_take("average", 0))
     for index, (average, bounds, epoch, sent) in enumerate(zip(*tables, strict=True)):
         own = restate.own_bounds(epoch) if settings.profile == THESIS else {}
         qrs = Qrs(bounds["reasons"].tolist(), restate.bounds(bounds), own)
         place = places.epoch(index)
-        stepper.take(
-            partial(_measure, names, restate.average(average, epoch), qrs, epoch, place), index
-        )
+        given = restate.average(average, epoch), qrs, passed[lead_in + index], epoch
+        stepper.take(partial(_measure, names, *given, place), index)
         same = np.array_equal(sent["wave"], average["wave"])
         sides = ("the average" if same else "another wave", "the average")
         ledger.of("").decision(budgets.COUNTS, sides, f"{place}, wave")
@@ -65,6 +66,7 @@ def _measure(
     names: places.Names,
     average: Average,
     ours: Qrs,
+    passed: waypoints.Passed,
     row: Row,
     place: str,
     measurer: Measurer,
@@ -74,7 +76,8 @@ def _measure(
     theirs = measurer.find_qrs(average)
     _compare_qrs(ledger, ours, theirs, place, names)
     given = replace(theirs, reasons=ours.reasons, bounds=ours.bounds, own=theirs.own | ours.own)
-    twin = measurer.measure(average, given)
+    with guided(waypoints.Guide(ledger, passed, place, names)):
+        twin = measurer.measure(average, given)
     fields.Comparer(ledger, names).record(fields.MEASURED, row, twin, place)
 
 

@@ -3,7 +3,7 @@
 `Recorder` captures the records that the core reports. `Probe` also captures what passes between its
 stages. A tap is one place where values are captured, and it sends one row of bytes each time: the
 tap's number, the take (0 the lead-in, 1 the test), the frames taken so far, then the fields that
-`taps` lists for it. Only this module knows the core's private names.
+`taps` lists for it. It and `waypoint_probe` know the core's private names.
 """
 
 from array import array
@@ -48,7 +48,7 @@ class Recorder:
         self._frames = 0
 
     def attach(self, core: "Any") -> None:
-        """`_wrap` is not used here, because its `*arguments` would allocate."""
+        """`wrap` is not used here, because its `*arguments` would allocate."""
         self._core_feed, self._core_rewind = core.feed, core.rewind
         core.feed, core.rewind = self._count_frames, self._count_from_zero
 
@@ -104,20 +104,25 @@ class Probe(Recorder):
         beats = self._beats = core._beats
         self._core = core
         self._stream = core._stream
-        _wrap(core, "rewind", self._rewind)
-        _wrap(beats.detector, "advance", self._advance)
-        _wrap(beats._matcher, "_cut", self._cut)
+        self.wrap(core, "rewind", self._rewind)
+        self.wrap(beats.detector, "advance", self._advance)
+        self.wrap(beats._matcher, "_cut", self._cut)
         for template in (beats._matcher._dominant, beats._matcher._rival):
-            _wrap(template, "fits", self._fits)
-            _wrap(template, "learn", self._learn)
-        _wrap(beats.averager, "add", self._add)
-        _wrap(beats.averager, "forget", self._forget)
-        _wrap(core._measurer, "begin", self._begin)
-        _wrap(core, "_take_average", self._take_average)
+            self.wrap(template, "fits", self._fits)
+            self.wrap(template, "learn", self._learn)
+        self.wrap(beats.averager, "add", self._add)
+        self.wrap(beats.averager, "forget", self._forget)
+        self.wrap(core._measurer, "begin", self._begin)
+        self.wrap(core, "_take_average", self._take_average)
         if core._review:
-            _wrap(core._review._trend._curve, "fit", self._fit_curve)
+            self.wrap(core._review._trend._curve, "fit", self._fit_curve)
 
-    def _emit(self, tap: str, numbers: list[int], data: bytes = b"") -> None:
+    def wrap(self, owner: "Any", name: str, hook: "Any") -> None:
+        """Have `hook(owner, method, *arguments)` called in place of one object's method."""
+        method = getattr(owner, name)
+        setattr(owner, name, lambda *arguments: hook(owner, method, *arguments))
+
+    def emit(self, tap: str, numbers: list[int], data: bytes = b"") -> None:
         head = self._row[: self._begin_row(tap)]
         row = bytes(head) + bytes(array("i", numbers)) + data
         self._write(row, len(row))
@@ -146,14 +151,14 @@ class Probe(Recorder):
         start = self._stream.origin + now - HOP_FRAMES
         ring = self._stream.ring
         hop = self._circular(ring, RING_FRAMES * LANES, start * LANES, HOP_FRAMES * LANES)
-        self._emit("signal", [], hop + self._raw(self._stream._state))
+        self.emit("signal", [], hop + self._raw(self._stream._state))
         peak = call(now)
         envelope = self._beats._envelope
         tick = (start // HOP_FRAMES - FLOOR_REACH_HOPS) * HOP_TICKS
         heights = self._circular(envelope._heights, TICK_HISTORY, tick, HOP_TICKS)
         bends = self._circular(envelope._bends, TICK_HISTORY, tick, HOP_TICKS)
         quality = self._raw(envelope.quality(now - (FLOOR_REACH_HOPS + 1) * HOP_FRAMES))
-        self._emit("envelope", [], quality + heights + bends)
+        self.emit("envelope", [], quality + heights + bends)
         if peak is not None:
             self.on_detection(detector, peak)
         return peak
@@ -161,7 +166,7 @@ class Probe(Recorder):
     def on_detection(self, detector: "Any", peak: "Any") -> None:
         upcoming = self._absolute(detector.upcoming())
         frame = self._absolute(peak.frame)
-        self._emit("detection", [frame, upcoming, peak.height, peak.bend, peak.level])
+        self.emit("detection", [frame, upcoming, peak.height, peak.bend, peak.level])
 
     def _cut(self, _: "Any", call: "Any", detected: int) -> "Any":
         self._matched = self._absolute(detected)
@@ -174,7 +179,7 @@ class Probe(Recorder):
     def _fits(self, template: "Any", call: "Any", quality: "Any") -> "Any":
         fits = call(quality)
         scores = self._bytes(quality, template._scratch.scores)
-        self._emit(
+        self.emit(
             "fit", [self._matched, template.lag if fits else -1], scores + self._shape(template)
         )
         return fits
@@ -182,25 +187,25 @@ class Probe(Recorder):
     def _learn(self, template: "Any", call: "Any", quality: "Any") -> None:
         before = self._bytes(quality) + self._shape(template)
         call(quality)
-        self._emit("template", [self._matched, template.lag], before + self._shape(template))
+        self.emit("template", [self._matched, template.lag], before + self._shape(template))
 
     def _add(self, averager: "Any", call: "Any", *beat: "Any") -> None:
         frame, lanes, rhythm, cycle, following = beat
         place = [self._absolute(frame), lanes, cycle, self._absolute(following)]
         place += [rhythm.usual, rhythm.spread, averager.onset]
-        self._emit("entry", place)
+        self.emit("entry", place)
         before = self._raw(averager.running.weights)
         call(*beat)
-        self._emit("weights", place[:1], before + self._raw(averager.running.weights))
+        self.emit("weights", place[:1], before + self._raw(averager.running.weights))
 
     def _forget(self, _: "Any", call: "Any") -> None:
-        self._emit("takeover", [])
+        self.emit("takeover", [])
         call()
 
     def _begin(self, _: "Any", call: "Any", average: "Any") -> None:
         numbers = [average.beats, average.cycle, int(average.new_shape), int(average.no_ecg)]
         numbers += [average.swaying, average.late, int(average.overrun)]
-        self._emit(
+        self.emit(
             "average", numbers + list(average.noise_q4), self._bytes(average.counts, average.wave)
         )
         call(average)
@@ -211,16 +216,10 @@ class Probe(Recorder):
         bounds = measurer.bounds
         reasons = [lead.reason for lead in measurer.epoch.leads]
         places = [bounds.level_q4, bounds.onset_q4, bounds.j_q4]
-        self._emit("bounds", places + reasons)
+        self.emit("bounds", places + reasons)
 
     def _fit_curve(self, _: "Any", call: "Any", *arguments: "Any") -> None:
         first, _stop, pin = arguments[-3:]
         if pin:
-            self._emit("pin", [first // TREND_EPOCHS, pin])
+            self.emit("pin", [first // TREND_EPOCHS, pin])
         call(*arguments)
-
-
-def _wrap(owner: "Any", name: str, hook: "Any") -> None:
-    """Have `hook(owner, method, *arguments)` called in place of one object's method."""
-    method = getattr(owner, name)
-    setattr(owner, name, lambda *arguments: hook(owner, method, *arguments))

@@ -13,7 +13,7 @@ from ..analysis import backends
 from ..analysis.playback import Step, play
 from ..errors import InputError
 from ..mpy.playing import PLAYER, encode, in_hops
-from . import probe, taps
+from . import probe, taps, waypoint_probe
 from .meter import Copy, stage_in
 from .taps import Taps
 
@@ -28,7 +28,7 @@ HEAP_KB = 2000  # the probe allocates
 FAULTS = (ArithmeticError, LookupError, TypeError, ValueError)
 
 LAYOUT = (taps.NAMES, taps.FIELDS, taps.RECORD_WORDS)  # a listener's first arguments
-MODULES = (PLAYER, Path(probe.__file__))
+MODULES = (PLAYER, Path(probe.__file__), Path(waypoint_probe.__file__))
 
 SCRIPT = """
 import gc
@@ -40,11 +40,14 @@ from ecgcore.core import Core
 from ecgcore.settings import Settings
 from player import Player
 from probe import Probe, Recorder
+from waypoint_probe import WaypointProbe
 
 arguments = {layout} + (hostio.write,)
 listener = Probe(kernels, bytes, *arguments) if {probed} else Recorder(*arguments)
 core = Core(kernels, Settings(**{settings}), listener)
 listener.attach(core)
+if {probed}:
+    WaypointProbe(core, listener)
 Player().play(core, locked=not {probed})
 """
 
@@ -85,12 +88,13 @@ def on_host(backend: str, copy: Copy, settings: Settings, feed: Callable[[Any, A
     try:
         core = copy.core.Core(kernels, settings, listener)
         listener.attach(core)
+        waypoint_probe.WaypointProbe(core, listener)
         feed(core, kernels)
+        return Taps.decode(capture.data)
     except FAULTS as error:
         frames = [frame for frame, _ in walk_tb(error.__traceback__)][::-1]
         message = f"{type(error).__name__} in {frames[0].f_code.co_name}: {error}"
         raise CrashError(stage_in(frames), message) from error
-    return Taps.decode(capture.data)
 
 
 def record(

@@ -11,6 +11,8 @@ from ecgcore import records
 from ecgcore.layout import BEAT_FRAMES, HOP_FRAMES, HOP_TICKS, LANES, LEADS
 from ecgcore.params.beats import LAG_FRAMES, TEMPLATE_FRAMES
 
+from .waypoint_probe import MOST_VALUES
+
 Table = NDArray[Any]  # of a structured type
 Row = Any  # of a Table
 INT = "<i4"
@@ -91,6 +93,7 @@ _TAPS: dict[str, tuple[str, list[Any]]] = {
     "StStage": ("trend", _stage),
     "Summary": ("trend", _summary),
     "wave": ("average", [("wave", "<u2", (BEAT_FRAMES, LANES))]),  # as its epoch reports it
+    "waypoint": ("t_end", [*_ints("name index"), ("values", INT, MOST_VALUES)]),
 }
 NAMES = tuple(_TAPS)
 RECORD_NAMES = tuple(name for name in NAMES if name in FIELDS)

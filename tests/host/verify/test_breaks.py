@@ -49,6 +49,13 @@ UNCOMPARED = [
     ("align", "rhythm.py", "divide(self._sum_q10,", "divide(self._sum_q10 + self._sum_q10 // 20,"),
     ("angle", "angle.py", "return clamp(cosine_q10, -1024, 1024)", "return MISSING"),
     ("t_end", "measurer.py", "if count > 1:", "if count > 12:"),
+    ("average", "core.py", "take(peak) and not self._learning", "take(peak)"),
+]
+# These move no record beyond its budget, except at a near tie. Waypoints show them.
+SLIGHT = [
+    ("t_end", "t_network.py", "self._terms_q10[0] = 1024", "self._terms_q10[0] = 1025"),
+    ("t_end", "p_wave.py", "means[p.P_POINTS - 1] = 0", "means[p.P_POINTS - 1] = 4"),
+    ("t_end", "t_cells.py", "(p.ST_AFTER << 4)", "(p.ST_AFTER << 4) + 2"),
 ]
 
 
@@ -60,7 +67,8 @@ def against_float(verify, record, path):
 
 
 @pytest.mark.parametrize(
-    ("stage", "path", "old", "new"), TRUNCATIONS + THREE_BITS_FEWER + ONE_SAMPLE_OFF + UNCOMPARED
+    ("stage", "path", "old", "new"),
+    TRUNCATIONS + THREE_BITS_FEWER + ONE_SAMPLE_OFF + UNCOMPARED + SLIGHT,
 )
 def test_a_slip_fails_its_own_stage_and_no_other(verify, resting, edit_core, stage, path, old, new):
     edit_core(path, old, new)
@@ -120,6 +128,12 @@ def test_an_exception_in_the_core(verify, resting, edit_core):
     run = verify(resting, "--json", "--backends", "c")
     assert (run.status, run.report["first_failed_stage"]) == (1, "st")
     assert "ZeroDivisionError in measure_st" in run.failed("backends")[0]["disagreements"][0]
+
+
+def test_a_record_of_the_wrong_size(verify, resting, edit_core):
+    edit_core("averager.py", "self.noise_q4 = [0] * LANES", "self.noise_q4 = [0] * (LANES + 1)")
+    run = verify(resting, "--json", "--backends", "c")
+    assert run.status == 1 and run.failed("backends")
 
 
 def test_a_lost_epoch(verify, resting, edit_core):

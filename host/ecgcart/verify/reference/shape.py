@@ -1,11 +1,13 @@
 """The shape, the peak and the last downslope of a T wave whose end is known."""
 
+import numpy as np
+
 from ecgcore import codes
 from ecgcore.params import t_end as p
 
 from .numbers import Floats, clip, first_true, nearest, slope, smooth
 from .records import Lead
-from .rounding import blur
+from .rounding import Q4, blur
 from .traces import fit, vertex
 
 
@@ -42,6 +44,10 @@ class TWave:
         lead.vertex, lead.vertex_uv = self._fit_peak(peak, sign)
         lead.shape, peak, sign = self._classify(peak, sign)
         lead.t_peak, lead.t_uv = self._fit_peak(peak, sign)
+
+    def rounding(self) -> Floats:
+        """How far the core's can move `tangent` and `fall_uv`."""
+        return np.array([2 * Q4 + 0.5 / self.slope, 0.25])
 
     def _share(self, permille: int) -> int:
         return nearest(self._end * permille / 1000)

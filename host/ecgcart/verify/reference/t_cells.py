@@ -42,6 +42,7 @@ class Cells:
     strength: Floats  # from −1 to 1
     noisiness: Floats  # from 0 to 2
     weight: Floats  # among the leads
+    size: Floats  # in µV
 
 
 def window(onset: float, j: float, cycle: int) -> Window | None:
@@ -78,4 +79,5 @@ def read(leads: Floats, noises_uv: Floats, within: Window) -> Cells:
         2 * size / (size + p.HALF_SIZE_UV) - 1,
         2 * cost / (cost + size),
         size / (size + p.HALF_SIZE_UV + cost),
+        size,
     )

@@ -19,6 +19,7 @@ from .st import measure_st
 from .t_cells import Window
 from .t_network import Estimate
 from .traces import above_pq, noises, pq_level, traces
+from .waypoints import waypoint
 
 REPORT_ERROR = p.REPORT_ERROR_MS / FRAME_MS
 
@@ -56,7 +57,8 @@ class Method:
         t_waves = self._p_wave.remove(leads, lanes, window, next_pq) if removing else leads
         self._noises_uv = noises(average.noise_uv)
         cells = t_cells.read(t_waves, self._noises_uv, window)
-        *found, whole = t_network.estimates(cells, lanes, window, removing)
+        rounding_uv = self._p_wave.rounding_uv() * removing
+        *found, whole = t_network.estimates(cells, lanes, window, removing, rounding_uv)
         self._last_end = whole.end
         limit = whole.error + p.LEAD_SLACK_MS / FRAME_MS
         self._lead_limit = clip(limit, p.LEAD_ERROR_MS / FRAME_MS, REPORT_ERROR)
@@ -88,6 +90,8 @@ class Method:
             return reason
         wave = TWave(trace, window.first, min(nearest(found.end), window.last), window.last)
         wave.describe(lead)
+        downslope = np.array([wave.tangent, wave.fall_uv])
+        wave.tangent, wave.fall_uv = waypoint("downslope", index, downslope, wave.rounding())
         end, error = _refined(found, wave, self._noises_uv[index])
         lead.qt = end - lead.onset
         lead.error = self._widened(index, lead.qt, error)

@@ -4,6 +4,7 @@ import math
 from statistics import fmean, stdev
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from ecgcore import codes
 from ecgcore.layout import BEAT_CENTRE, BEAT_FRAMES, LANES
@@ -12,8 +13,10 @@ from ecgcore.params.beats import TEMPLATE_FRAMES
 
 from .numbers import Floats, first_true, moving_mean, nearest, ratio, shifted, summit
 from .records import Average, Bounds, Epoch, Lead, Qrs
+from .rounding import Q4
 from .st import measure_st
 from .traces import above_pq, fit, pq_level, traces, vertex
+from .waypoints import waypoint
 
 COUNT_UV = p.COUNT_NV / 1000
 QRS_POINTS = slice(BEAT_CENTRE - TEMPLATE_FRAMES // 2, BEAT_CENTRE + TEMPLATE_FRAMES // 2, 2)
@@ -69,7 +72,7 @@ class Method:
             lead.onset, lead.j = bounds.onset, bounds.j
             lead.level_uv = pq_level(leads[index], bounds.level)
             measure_st(trace, bounds.j, lead)
-            lead.reason = _find_t_end(trace, bounds.onset, int(bounds.j), rr, lead)
+            lead.reason = _find_t_end(index, trace, bounds.onset, int(bounds.j), rr, lead)
             lead.trusted = not lead.reason
         _drop_outliers([lead for lead in epoch.leads if lead.trusted])
 
@@ -83,7 +86,7 @@ class Method:
         return ratio(float(one @ other), math.sqrt((one @ one) * (other @ other)))
 
 
-def _find_t_end(trace: Floats, q: float, j: int, rr: int, lead: Lead) -> int:
+def _find_t_end(index: int, trace: Floats, q: float, j: int, rr: int, lead: Lead) -> int:
     """Return the reason for giving no QT, or 0."""
     first = j + p.T_AFTER_J + 1  # eq. 3.8
     stop = min(nearest(q) + 2 * rr // 3 + p.T_TOLERANCE, BEAT_FRAMES - p.FIT_AFTER - 1)
@@ -103,15 +106,18 @@ def _find_t_end(trace: Floats, q: float, j: int, rr: int, lead: Lead) -> int:
     corners = trace[[peak - p.FIT_BEFORE, peak + p.FIT_AFTER]]
     if np.abs(trace[peak] - corners).min() <= p.CORNER_NV / 1000:
         return codes.T_NOT_PEAKED
-    return _draw_tangent(trace, peak, q, rr, lead)
+    return _draw_tangent(index, trace, peak, q, rr, lead)
 
 
-def _draw_tangent(trace: Floats, peak: int, q: float, rr: int, lead: Lead) -> int:
+def _draw_tangent(index: int, trace: Floats, peak: int, q: float, rr: int, lead: Lead) -> int:
     """[3.5] The parabola's tangent at 80% of its height; then [3.6.3] the checks."""
     first, share = divmod(peak + summit(trace * np.sign(trace[peak]), peak) - p.FIT_BEFORE, 1)
     one, other = (fit(trace, int(first) + k, p.FIT_BEFORE + p.FIT_AFTER + 1, 2) for k in (0, 1))
     parabola = one + share * (other - one)
     a, slope = parabola.coef[2], parabola.deriv()
+    # The trace's last bit, and that of the share.
+    most = Q4 * (np.array([0.004, 0.1]) + np.abs(_bend_and_slope(other - one, peak)))
+    waypoint("parabola", index, _bend_and_slope(parabola, peak), most)
     curved = abs(a) > p.CURVATURE_MILLICOUNTS / 1000 * COUNT_UV
     sloped = abs(slope(peak)) >= p.SLOPE_MILLICOUNTS / 1000 * COUNT_UV
     if not (a and (curved or sloped)) or a * (height := parabola(vertex(parabola))) >= 0:
@@ -128,6 +134,11 @@ def _draw_tangent(trace: Floats, peak: int, q: float, rr: int, lead: Lead) -> in
     lead.vertex, lead.vertex_uv = vertex(parabola), height
     lead.touch, lead.touch_uv, lead.zero_uv = touch, parabola(touch), 0
     return 0
+
+
+def _bend_and_slope(parabola: Polynomial, frame: int) -> Floats:
+    _, b, a = np.append(parabola.coef, [0, 0])[:3]
+    return np.array([a, b + 2 * a * frame])
 
 
 def _drop_outliers(leads: list[Lead]) -> None:
