@@ -77,7 +77,8 @@ def _budgets(plan: Plan, evidence: Evidence) -> Iterator[Check]:
     for budget in budgets.ALL:
         group = END_TO_END if budget.stage == END_TO_END else STAGE_BY_STAGE
         limits = replace(budget, share=1) if plan.built_in and group != END_TO_END else budget
-        for profile in [""] if budget.stage in budgets.SHARED_STAGES else plan.profiles:
+        profiles = [it for it in plan.profiles if budget.only in ("", it)]
+        for profile in [""] if budget.stage in budgets.SHARED_STAGES else profiles:
             tally = evidence.tallies.get((budget, profile), Tally())
             yield Check(
                 group,
@@ -85,13 +86,13 @@ def _budgets(plan: Plan, evidence: Evidence) -> Iterator[Check]:
                 tally.meets(limits),
                 budget.stage,
                 profile,
-                _figures(limits, tally),
+                _figures(limits, profile, tally),
                 tally.lines(REAL),
                 tally.lines(NEAR_TIE, FOLLOWS),
             )
 
 
-def _figures(budget: Budget, tally: Tally) -> dict[str, Any]:
+def _figures(budget: Budget, profile: str, tally: Tally) -> dict[str, Any]:
     figures: dict[str, Any] = {
         "count": tally.count,
         "misses": tally.misses,
@@ -101,7 +102,7 @@ def _figures(budget: Budget, tally: Tally) -> dict[str, Any]:
         "least_share": budget.share,
     }
     if budget.within:
-        figures |= {"unit": budget.unit, "worst": tally.worst, "within": budget.within}
+        figures |= {"unit": budget.unit, "worst": tally.worst, "within": budget.limit(profile)}
     if math.isfinite(budget.rms):
         figures |= {"snr_db": tally.snr_db, "rms": tally.rms, "most_rms": budget.rms}
     return figures

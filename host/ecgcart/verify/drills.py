@@ -5,6 +5,7 @@ to end, and the core runs on the host alone.
 """
 
 import math
+from array import array
 from collections.abc import Iterable, Sequence
 from functools import partial
 from types import SimpleNamespace
@@ -133,6 +134,13 @@ class ShapeDrill(Drill):
             epoch_stages.compare_review(ledger, taps, [], settings, self.names, bounds)
 
 
+class ComplexDrill(ShapeDrill):
+    """Average beats for the QRS bounds and the conduction, which the profiles share."""
+
+    def profiles(self, plan: Plan) -> Sequence[str]:
+        return plan.profiles[:1]
+
+
 class CourseDrill(Drill):
     """Measured epochs, for the end of a test. The profiles take turns, since they share it."""
 
@@ -177,8 +185,7 @@ def _mask(flags: Iterable[object]) -> int:
 def _load(running: Any, average: Average) -> None:
     """Leave the core's running average as its beats would have."""
     wave = np.clip(np.round(average.wave * WAVE_PER_UV) + WAVE_ZERO, 0, 2 * WAVE_ZERO - 1)
-    for at, value in enumerate(wave.astype(int).ravel().tolist()):
-        running.wave[at] = value
+    running.wave[0 : wave.size] = array("H", wave.astype(np.uint16).tobytes())
     for lane in range(LANES):
         running.counts[lane] = int(average.counts[lane])
         running.weights[lane] = FULL_WEIGHT

@@ -123,7 +123,7 @@ class Ledger:
     ) -> None:
         """Compare a few values, and list each one that is beyond the budget."""
         tally = self.tallies[budget, self.profile]
-        limit = budget.within + SLACK
+        limit = budget.limit(self.profile) + SLACK
         for at, (ours, theirs) in enumerate(zip(fixed, exact, strict=True)):
             error = abs(ours - theirs)
             if error <= limit:
@@ -141,7 +141,7 @@ class Ledger:
         """The same for samples × lanes, with one line for all the misses in a lane."""
         fixed, exact = np.asarray(fixed, float), np.asarray(exact, float)
         errors = np.abs(fixed - exact)
-        near = errors <= budget.within + SLACK
+        near = errors <= budget.limit(self.profile) + SLACK
         out = ~near & ~(np.isnan(fixed) & np.isnan(exact))
         tally = Tally(
             int(near.sum() + out.sum()),

@@ -1,7 +1,7 @@
 """Runs one input through the core, and makes every comparison that it allows."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from hashlib import sha256
 
@@ -24,6 +24,7 @@ from .tally import Ledger
 from .taps import Taps
 
 LEAST_SLOW_S = 20
+PIECE_FRAMES = 1237  # a prime, so that the core is fed from every place in a hop
 
 
 class Trial:
@@ -91,7 +92,7 @@ class RecordingTrial(Trial):
     def __init__(self, recording: Recording, name: str = "") -> None:
         self._recording = recording
         self._lanes = frames.plan(recording)
-        self._steps = list(playback.steps(recording, self._lanes))
+        self._steps = list(_in_pieces(playback.steps(recording, self._lanes)))
         self._exact: dict[str, Findings] = {}
         self._shared: Taps | None = None  # the run whose beats and averages have been compared
         super().__init__(name or recording.name, self._lanes.names)
@@ -162,6 +163,14 @@ class RecordingTrial(Trial):
             digest = sha256(given.frames.tobytes() + repr((given.markers, list(names))).encode())
             key = f"{digest.hexdigest()[:16]}-{profile}"
             evidence.snapshots[key] = baseline.snapshot(self.name, profile, taps, names)
+
+
+def _in_pieces(steps: Iterable[playback.Step]) -> Iterator[playback.Step]:
+    for step in steps:
+        if isinstance(step, int):
+            yield step
+        else:
+            yield from (step[at : at + PIECE_FRAMES] for at in range(0, len(step), PIECE_FRAMES))
 
 
 def _until(steps: Sequence[playback.Step], frames: int) -> Iterator[playback.Step]:

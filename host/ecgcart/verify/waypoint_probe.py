@@ -23,6 +23,8 @@ NAMES = (
     "landmark",
     "end",
     "downslope",
+    "QT",
+    "widened",
     "parabola",
 )
 MOST_VALUES = CELLS
@@ -64,6 +66,7 @@ class WaypointProbe:
             self._after(method._network, "estimate_whole", self._whole)
             self._after(method._network, "estimate_lead", self._one_lead)
             self._after(method._shape, "describe", self._downslope)
+            probe.wrap(method._leaps, "widen_q4", self._widen)
 
     def _after(self, owner: "Any", name: str, read: "Any") -> None:
         def hook(_: "Any", call: "Any", *arguments: "Any") -> "Any":
@@ -112,6 +115,12 @@ class WaypointProbe:
 
     def _downslope(self, shape: "Any", *_: "Any") -> None:
         self._send("downslope", self._lead, [shape.tangent_q4, shape.fall_q4])
+
+    def _widen(self, _: "Any", call: "Any", index: int, qt_q4: int, error_q4: int) -> int:
+        widened_q4: int = call(index, qt_q4, error_q4)
+        self._send("QT", index, [qt_q4, error_q4])
+        self._send("widened", index, [widened_q4])
+        return widened_q4
 
     def _parabola(self, method: "Any", _trace: "Any", _fine: "Any", peak: int, _sign: int) -> None:
         it = method._parabola

@@ -28,6 +28,8 @@ TABLE: dict[str, tuple[Budget, int | tuple[int, ...]]] = {
     "landmark": (budgets.NETWORK_INPUTS, 1024),
     "end": (budgets.NETWORK_END, 16),
     "downslope": (budgets.DOWNSLOPE, 16),
+    "QT": (budgets.REFINED, 16),
+    "widened": (budgets.REFINED, 16),
     "parabola": (budgets.PARABOLA, (2**16, 2**12)),
 }
 

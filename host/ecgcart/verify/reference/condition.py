@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +15,7 @@ from .numbers import NAN, Flags, Floats
 MAINS_HZ = (50, 60)
 ADAPTATION = 1 / 64
 SETTLED_UV = 1e-3
+FEW_RUNS = 16  # these are quicker one by one
 
 
 @dataclass(frozen=True)
@@ -55,21 +57,33 @@ def cancel(steps: Floats, mains: Floats) -> tuple[Floats, Floats]:
     by e / 64, where e = Δx − Δh, limited to a nudge plus |h| / 2. Frames are the first axis of
     `steps`, and that of a state is a(n − 1), a(n − 2), b(n − 1), b(n − 2).
     """
-    turn_a, turn_b = (2 * math.cos(2 * math.pi * hz / FS_HZ) for hz in MAINS_HZ)
-    a1, a2, b1, b2 = mains
     present = np.ascontiguousarray(~np.isnan(steps), float)
     cleaned = np.ascontiguousarray(np.nan_to_num(steps))
-    for frame in range(len(steps)):
+    if steps.ndim != 2 or steps.shape[1] > FEW_RUNS:
+        return cleaned, np.array(_cancel(cleaned, present, mains, np.minimum, np.maximum))
+    ends = np.zeros(mains.shape)
+    for run in range(steps.shape[1]):
+        own, *given = (it[:, run].tolist() for it in (cleaned, present, mains))
+        ends[:, run] = _cancel(own, given[0], given[1], min, max)
+        cleaned[:, run] = own
+    return cleaned, ends
+
+
+def _cancel(cleaned: Any, present: Any, mains: Any, least: Any, most: Any) -> tuple[Any, ...]:
+    """In place, on the arrays of many runs or the floats of one."""
+    turn_a, turn_b = (2 * math.cos(2 * math.pi * hz / FS_HZ) for hz in MAINS_HZ)
+    a1, a2, b1, b2 = mains
+    for frame in range(len(cleaned)):
         a = turn_a * a1 - a2
         b = turn_b * b1 - b2
         hum = a + b
         error = (cleaned[frame] - hum + a1 + b1) * present[frame]
-        bound = HUM_NUDGE_UV + np.abs(hum) / 2
-        push = np.minimum(np.maximum(error, -bound), bound) * ADAPTATION
+        bound = HUM_NUDGE_UV + abs(hum) / 2
+        push = least(most(error, -bound), bound) * ADAPTATION
         cleaned[frame] = error - 2 * push
         a1, a2 = a + push, a1
         b1, b2 = b + push, b1
-    return cleaned, np.array([a1, a2, b1, b2])
+    return a1, a2, b1, b2
 
 
 def _cancel_throughout(steps: Floats, mains: Floats) -> tuple[Floats, Floats]:

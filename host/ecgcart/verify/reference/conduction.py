@@ -8,7 +8,6 @@ from ecgcore.params import verdicts as p
 
 from .numbers import Flags, Floats, nearest
 from .records import Bounds
-from .rounding import Q4, blur
 from .traces import above_pq
 
 
@@ -17,7 +16,7 @@ class Conduction:
         self._firsts: list[tuple[float, int]] = []
 
     def describe(self, wave: Floats, bounds: Bounds, lanes: Flags) -> tuple[int, bool]:
-        width = blur(bounds.j - bounds.onset, Q4)
+        width = bounds.j - bounds.onset
         form = codes.QRS_NARROW if width < p.WIDE_FRAMES else _wide_form(wave, bounds, lanes)
         if bounds.level < bounds.onset:
             form = codes.QRS_PACED

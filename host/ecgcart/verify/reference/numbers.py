@@ -68,4 +68,4 @@ def slope(trace: Floats, reach: int) -> Floats:
 
 def mean_from(trace: Floats, first: float, count: int) -> float:
     """The mean of `count` frames, read between the samples if `first` is not whole."""
-    return float(np.interp(first + np.arange(count), np.arange(len(trace)), trace).mean())
+    return float(np.interp(first + np.arange(count), np.arange(len(trace)), trace).sum()) / count

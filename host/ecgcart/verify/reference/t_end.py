@@ -22,6 +22,7 @@ from .traces import above_pq, noises, pq_level, traces
 from .waypoints import waypoint
 
 REPORT_ERROR = p.REPORT_ERROR_MS / FRAME_MS
+QT_ROUNDING = np.array([Q4 / 2, 3 * Q4])  # of a QT, and of its uncertainty
 
 
 class Method:
@@ -68,8 +69,8 @@ class Method:
             if reason := self._judge(index, found[index], t_waves[index], window, next_pq, lead):
                 lead.refuse(reason)
 
-        qt = whole.end - bounds.onset
         own = math.hypot(whole.error, p.FEW_LEADS_ERROR_MS / FRAME_MS / math.sqrt(len(lanes)))
+        qt, own = waypoint("QT", LEADS, np.array([whole.end - bounds.onset, own]), QT_ROUNDING)
         error = self._widened(LEADS, qt, own)
         if qts := [lead.qt for lead in epoch.leads if not lead.reason]:
             epoch.reason = _why_not(whole.end, window, next_pq) or _why_unsure(
@@ -93,7 +94,7 @@ class Method:
         downslope = np.array([wave.tangent, wave.fall_uv])
         wave.tangent, wave.fall_uv = waypoint("downslope", index, downslope, wave.rounding())
         end, error = _refined(found, wave, self._noises_uv[index])
-        lead.qt = end - lead.onset
+        lead.qt, error = waypoint("QT", index, np.array([end - lead.onset, error]), QT_ROUNDING)
         lead.error = self._widened(index, lead.qt, error)
         lead.trusted = lead.error * FRAME_MS < p.TRUST_ERROR_MS
         reason = _why_unsure(error, lead.error, self._lead_limit)
@@ -105,7 +106,7 @@ class Method:
         leap = min((abs(qt - it) for it in earlier), default=0) - p.LEAP_MS / FRAME_MS
         if error < REPORT_ERROR:
             self._clear_qts[series] = [*earlier[-1:], qt]
-        return math.hypot(error, max(leap, 0))
+        return waypoint("widened", series, math.hypot(error, max(leap, 0)), Q4)
 
 
 def _refined(found: Estimate, wave: TWave, noise_uv: float) -> tuple[float, float]:
