@@ -189,7 +189,7 @@ def main() -> int:
     add("--sample", type=int, metavar="N", help="this many at random (default: all, for hours)")
     add("--seed", type=int, default=0)
     add("--only", nargs="+", default=[""], metavar="TEXT", help="those that start so: qrs.py:7")
-    add("--batches", type=int, default=1, metavar="N", help="of trials with other seeds")
+    add("--batches", type=int, default=2, metavar="N", help="of trials with other seeds")
     args = parser.parse_args()
 
     chosen = [it for it in mutants(decisions()) if str(it).startswith(tuple(args.only))]

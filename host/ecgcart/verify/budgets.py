@@ -21,6 +21,7 @@ class Budget:
     share: float = 1
     only: str = ""  # the profile, if only one has such values
     thesis_within: float = 0  # where that profile rounds more often
+    least_tie: float = 0  # a smaller error is no near tie, since no choice could have made it
 
     def limit(self, profile: str) -> float:
         return (profile == "thesis" and self.thesis_within) or self.within
@@ -58,16 +59,18 @@ SCREENING = Budget("qrs", "leads and bounds usable", share=0.995)
 BOUNDS = Budget("qrs", "onset and J", "ms", 1, 0.1, share=0.995)
 REPORTED_BOUNDS = Budget("qrs", "bounds as reported", "ms", 0.01)
 ST_REASON = Budget("st", "reason", share=0.995)
-ST_LEVEL = Budget("st", "levels", "µV", 0.5625, 0.35, thesis_within=0.7)
-ST_SLOPE = Budget("st", "slopes", "µV/s", 10, 2)
+ST_LEVEL = Budget("st", "levels", "µV", 0.5625, 0.35, thesis_within=0.7, least_tie=math.inf)
+ST_SLOPE = Budget("st", "slopes", "µV/s", 10, 2, least_tie=math.inf)
 # Waypoints. Each value has its own bound, which the reference gives where it marks the value.
-P_WAVE = Budget("t_end", "P wave", "bounds", 1, only="default")
+P_WAVE = Budget("t_end", "P wave", "bounds", 1, only="default", least_tie=math.inf)
 P_PACE = Budget("t_end", "P wave's pace", "bounds", 1, 0.25, 0.995, only="default")
-NETWORK_INPUTS = Budget("t_end", "network's inputs", "bounds", 1, only="default")
+NETWORK_INPUTS = Budget(
+    "t_end", "network's inputs", "bounds", 1, only="default", least_tie=math.inf
+)
 NETWORK_END = Budget("t_end", "network's end", "bounds", 1, 0.06, 0.995, only="default")
 DOWNSLOPE = Budget("t_end", "last downslope", "bounds", 1, share=0.995, only="default")
 REFINED = Budget("t_end", "refined end", "bounds", 1, share=0.995, only="default")
-PARABOLA = Budget("t_end", "parabola", "bounds", 1, share=0.995, only="thesis")
+PARABOLA = Budget("t_end", "parabola", "bounds", 1, share=0.995, only="thesis", least_tie=3)
 T_REASON = Budget("t_end", "reason, shape and trust", share=0.995)
 T_END = Budget("t_end", "QT", "ms", 2, 0.2, share=0.995)
 T_ERROR = Budget("t_end", "uncertainty", "ms", 2, 0.2, share=0.995)

@@ -2,7 +2,8 @@
 
 A step that disagrees with the core is repeated from the same state, with the reference's values
 moved by as much as the core's rounding moves them. A disagreement is a near tie only if one of
-those runs gives the core's value: standing close to a threshold is not enough.
+those runs gives the core's value: standing close to a threshold is not enough. Nor is it where no
+choice stands between the input and the value, for there the repeats would only widen the budget.
 """
 
 from collections import deque
@@ -54,7 +55,7 @@ class Stepper(Generic[State]):
                     step(state, again := found.blank())
             left = {(budget, miss.subject) for budget, miss in again.misses()}
             for budget, miss in found.misses():
-                if (budget, miss.subject) not in left:
+                if (budget, miss.subject) not in left and not 0 < miss.error < budget.least_tie:
                     miss.excuse(NEAR_TIE, f"float agrees in try {seed + 1} at the core's rounding")
             if len(left) < fewest:
                 self.state, fewest = state, len(left)

@@ -19,6 +19,7 @@ TRUNCATIONS = [
     ("envelope", "kernels/stream.py", "(height + 128) >> 8", "height >> 8"),
     ("average", "kernels/average.py", "* gain + 8192) >> 14", "* gain) >> 14"),
     ("st", "st.py", "(at_60 - level + 8) >> 4", "(at_60 - level) >> 4"),
+    ("st", "st.py", "(at_60 - level + 8) >> 4", "(at_60 - level + 11) >> 4"),
 ]
 THREE_BITS_FEWER = [
     (

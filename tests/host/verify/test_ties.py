@@ -36,6 +36,14 @@ def test_float_must_give_the_cores_value(value, fixed_ms, ties, misses):
     assert tally.meets(budgets.T_END) == (not misses)
 
 
+def test_a_value_that_follows_no_choice_is_never_a_near_tie():
+    ledger = Ledger("test")
+    Stepper(ledger, None).take(
+        lambda _, found: found.series(budgets.ST_LEVEL, [0.6], [blur(0.0, ROUNDING)], str)
+    )
+    assert len(list(ledger.misses())) == 1
+
+
 def test_a_tie_does_not_excuse_the_fault_beside_it():
     ledger = Ledger("test")
     Stepper(ledger, None).take(

@@ -99,6 +99,11 @@ class Scene:
             self._beat(until_next=pause_ms / self._rr_ms)
             self.steady(int(self._dice.integers(1, 4)))
 
+    def standstill(self) -> None:
+        """For a whole epoch there is no beat."""
+        self.ms += 20_000
+        self.steady(2)
+
     def small_beats(self) -> None:
         for _ in range(24):
             small = self._dice.random() < 0.4

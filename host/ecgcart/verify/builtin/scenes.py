@@ -24,7 +24,7 @@ SCENES: tuple[tuple[str, float, tuple[Passage, ...]], ...] = (
     ("II", 1500, (S.steady, S.small_beats)),
     ("II", 2700, (S.steady,)),
     ("I II V1 V5", 800, (S.strips,)),
-    ("II", 700, (S.hasty, S.switching)),
+    ("II", 700, (S.hasty, S.switching, S.standstill)),
     ("II V2", 900, (S.steady, S.intruders)),
 )
 
