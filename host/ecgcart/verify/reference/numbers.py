@@ -33,8 +33,8 @@ def ratio(above: float, below: float) -> float:
 
 def first_true(flags: Flags, start: int, stop: int) -> int | None:
     """The first index that is flagged, from `start` to `stop` inclusive, in either direction."""
-    hits = np.flatnonzero(flags[min(start, stop) : max(start, stop) + 1]) + min(start, stop)
-    return int(hits[0 if stop >= start else -1]) if len(hits) else None
+    (hits,) = flags[min(start, stop) : max(start, stop) + 1].nonzero()
+    return int(hits[0 if stop >= start else -1]) + min(start, stop) if len(hits) else None
 
 
 def summit(values: Floats, at: int) -> float:
@@ -54,7 +54,7 @@ def moving_mean(trace: Floats, before: int, after: int) -> Floats:
     """The mean of x(n − before) to x(n + after), likewise."""
     width = before + after + 1
     padded = trace.take(np.arange(-before, len(trace) + after), mode="clip")
-    return np.convolve(padded, np.ones(width), "valid") / width
+    return np.correlate(padded, np.ones(width), "valid") / width
 
 
 def smooth(trace: Floats, reach: int) -> Floats:
@@ -68,4 +68,6 @@ def slope(trace: Floats, reach: int) -> Floats:
 
 def mean_from(trace: Floats, first: float, count: int) -> float:
     """The mean of `count` frames, read between the samples if `first` is not whole."""
-    return float(np.interp(first + np.arange(count), np.arange(len(trace)), trace).sum()) / count
+    start = math.floor(first)
+    values: list[float] = trace[start : start + count + 1].tolist()
+    return (sum(values[:count]) + (first - start) * (values[count] - values[0])) / count

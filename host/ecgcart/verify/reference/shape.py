@@ -8,7 +8,7 @@ from ecgcore.params import t_end as p
 from .numbers import Floats, clip, first_true, nearest, slope, smooth
 from .records import Lead
 from .rounding import Q4, blur
-from .traces import fit, vertex
+from .traces import fit
 
 
 class TWave:
@@ -77,7 +77,7 @@ class TWave:
         """The vertex of a parabola through the unsmoothed lead; its reach is a multiple of 3."""
         room = min(peak, self._end - peak, p.LONGEST_FIT_REACH)
         if reach := min(self._share(p.PEAK_FIT_PERMILLE), room) // 3 * 3:
-            parabola = fit(self._trace, peak - reach, 2 * reach + 1, 2)
-            if sign * parabola.coef[2] < 0 and abs(vertex(parabola) - peak) < reach:
-                return self._first + vertex(parabola), float(parabola(vertex(parabola)))
+            parabola = fit(self._trace, peak - reach, 2 * reach + 1)
+            if sign * parabola.a < 0 and abs(parabola.vertex() - peak) < reach:
+                return self._first + parabola.vertex(), parabola.at(parabola.vertex())
         return self._first + peak, self._wave[peak]

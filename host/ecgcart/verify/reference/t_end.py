@@ -59,7 +59,8 @@ class Method:
         self._noises_uv = noises(average.noise_uv)
         cells = t_cells.read(t_waves, self._noises_uv, window)
         rounding_uv = self._p_wave.rounding_uv() * removing
-        *found, whole = t_network.estimates(cells, lanes, window, removing, rounding_uv)
+        found = t_network.estimates(cells, list(usable), window, removing, rounding_uv)
+        whole = found[LEADS]
         self._last_end = whole.end
         limit = whole.error + p.LEAD_SLACK_MS / FRAME_MS
         self._lead_limit = clip(limit, p.LEAD_ERROR_MS / FRAME_MS, REPORT_ERROR)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ecgcore.layout import LEADS
+from ecgcore.layout import LANES, LEADS
 from ecgcore.params import t_network as p
 from ecgcore.params.t_weights import WEIGHTS
 
@@ -64,29 +64,31 @@ def _estimate(index: int, outputs: Floats) -> Estimate:
 
 
 def _inputs(
-    cells: Cells, run: int, p_removed: bool, rounding_uv: Floats
+    cells: Cells, leads: list[int], run: int, p_removed: bool, rounding_uv: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Each lead's levels, terms and weight. The core's size is within one bit of ours."""
     ones = np.ones(len(cells.levels))
     terms = np.c_[ones, cells.strength, cells.noisiness, ones * p_removed]
     levels, weights = cells.levels[:, :run].copy(), cells.weight.copy()
-    for lead, (size, rounding) in enumerate(zip(cells.size, rounding_uv + Q4, strict=True)):
+    for lead in leads:
+        size, rounding = cells.size[lead], rounding_uv[lead] + Q4
         most = Q10 / 2 + rounding * (1 + np.abs(levels[lead])) / size
         levels[lead] = waypoint("cells", lead, levels[lead], most)
         share = (rounding + p.NOISE_COST * Q4 / 2) / size
         terms[lead] = waypoint("terms", lead, terms[lead], Q10 / 2 + share * np.array([0, 1, 2, 0]))
         weights[lead] = waypoint("weight", lead, weights[lead], Q10 / 16 + share * weights[lead])
-    return levels, terms, weights
+    return levels[leads], terms[leads], weights[leads]
 
 
 def estimates(
-    cells: Cells, lanes: list[int], window: Window, p_removed: bool, rounding_uv: Floats
-) -> list[Estimate]:
-    """Each lead's, and last the whole beat's, which is made from the leads in `lanes`.
+    cells: Cells, leads: list[int], window: Window, p_removed: bool, rounding_uv: Floats
+) -> dict[int, Estimate]:
+    """Each of these leads', and at LEADS the whole beat's, which is made from the lanes among them.
 
     `rounding_uv` is how far each lead may be from the core's before it is cut into cells.
     """
-    levels, terms, weights = _inputs(cells, window.run, p_removed, rounding_uv)
+    levels, terms, weights = _inputs(cells, leads, window.run, p_removed, rounding_uv)
+    lanes = [row for row, lead in enumerate(leads) if lead < LANES]
     features = _layer(1, _layer(0, levels[:, :, None], terms), terms)
 
     weights = weights[lanes]
@@ -108,4 +110,4 @@ def estimates(
     for index in range(p.CONTEXT_LAYER + 2, len(p.LAYERS)):
         own = _layer(index, own, terms)
     outputs = (*own, *_layer(p.WHOLE_OUTPUT_LAYER, whole, shared))
-    return [_estimate(index, it) for index, it in enumerate(outputs)]
+    return {lead: _estimate(lead, it) for lead, it in zip([*leads, LEADS], outputs, strict=True)}

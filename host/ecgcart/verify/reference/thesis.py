@@ -4,7 +4,6 @@ import math
 from statistics import fmean, stdev
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from ecgcore import codes
 from ecgcore.layout import BEAT_CENTRE, BEAT_FRAMES, LANES
@@ -15,7 +14,7 @@ from .numbers import Floats, first_true, moving_mean, nearest, ratio, shifted, s
 from .records import Average, Bounds, Epoch, Lead, Qrs
 from .rounding import Q4
 from .st import measure_st
-from .traces import above_pq, fit, pq_level, traces, vertex
+from .traces import Parabola, above_pq, fit, pq_level, traces
 from .waypoints import waypoint
 
 COUNT_UV = p.COUNT_NV / 1000
@@ -24,6 +23,8 @@ QRS_POINTS = slice(BEAT_CENTRE - TEMPLATE_FRAMES // 2, BEAT_CENTRE + TEMPLATE_FR
 
 def filtered(trace: Floats) -> Floats:
     """[3.3.1] The cascade of moving averages, each centred so that the whole has no delay."""
+    if trace[0] == trace[-1] and not np.ptp(trace):  # a lead that the recording lacks
+        return trace
     delay = 0.0
     for width in p.FILTER_WIDTHS:
         before = math.ceil((width - 1) / 2 - delay)
@@ -112,18 +113,19 @@ def _find_t_end(index: int, trace: Floats, q: float, j: int, rr: int, lead: Lead
 def _draw_tangent(index: int, trace: Floats, peak: int, q: float, rr: int, lead: Lead) -> int:
     """[3.5] The parabola's tangent at 80% of its height; then [3.6.3] the checks."""
     first, share = divmod(peak + summit(trace * np.sign(trace[peak]), peak) - p.FIT_BEFORE, 1)
-    one, other = (fit(trace, int(first) + k, p.FIT_BEFORE + p.FIT_AFTER + 1, 2) for k in (0, 1))
-    parabola = one + share * (other - one)
-    a, slope = parabola.coef[2], parabola.deriv()
+    one, other = (fit(trace, int(first) + k, p.FIT_BEFORE + p.FIT_AFTER + 1) for k in (0, 1))
+    change = Parabola(*np.subtract(other, one).tolist())
+    parabola = Parabola(*(one + share * np.array(change)).tolist())
+    a, slope = parabola.a, parabola.slope
     # The trace's last bit, and that of the share.
-    most = Q4 * (np.array([0.004, 0.1]) + np.abs(_bend_and_slope(other - one, peak)))
-    waypoint("parabola", index, _bend_and_slope(parabola, peak), most)
+    most = Q4 * (np.array([0.004, 0.1]) + np.abs([change.a, change.slope(peak)]))
+    waypoint("parabola", index, np.array([a, slope(peak)]), most)
     curved = abs(a) > p.CURVATURE_MILLICOUNTS / 1000 * COUNT_UV
     sloped = abs(slope(peak)) >= p.SLOPE_MILLICOUNTS / 1000 * COUNT_UV
-    if not (a and (curved or sloped)) or a * (height := parabola(vertex(parabola))) >= 0:
+    if not (a and (curved or sloped)) or a * (height := parabola.at(parabola.vertex())) >= 0:
         return codes.FLAT_PARABOLA
-    touch = vertex(parabola) + math.sqrt((p.TOUCH_PCT / 100 - 1) * height / a)
-    end = float(touch - parabola(touch) / slope(touch))
+    touch = parabola.vertex() + math.sqrt((p.TOUCH_PCT / 100 - 1) * height / a)
+    end = touch - parabola.at(touch) / slope(touch)
     if end > BEAT_CENTRE + p.LATEST_T_END:
         return codes.T_END_TOO_LATE
     if end < peak + p.LEAST_T_FALL:
@@ -131,14 +133,9 @@ def _draw_tangent(index: int, trace: Floats, peak: int, q: float, rr: int, lead:
     if end > q + rr:
         return codes.T_END_IN_NEXT_BEAT
     lead.qt = end - q
-    lead.vertex, lead.vertex_uv = vertex(parabola), height
-    lead.touch, lead.touch_uv, lead.zero_uv = touch, parabola(touch), 0
+    lead.vertex, lead.vertex_uv = parabola.vertex(), height
+    lead.touch, lead.touch_uv, lead.zero_uv = touch, parabola.at(touch), 0
     return 0
-
-
-def _bend_and_slope(parabola: Polynomial, frame: int) -> Floats:
-    _, b, a = np.append(parabola.coef, [0, 0])[:3]
-    return np.array([a, b + 2 * a * frame])
 
 
 def _drop_outliers(leads: list[Lead]) -> None:

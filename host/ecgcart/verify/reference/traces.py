@@ -1,7 +1,9 @@
 """The twelve leads of an average beat, and the simplest readings of one."""
 
+from functools import cache
+from typing import NamedTuple
+
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from ecgcore.layout import FS_HZ, LANES
 from ecgcore.params.beats import LEVEL_FRAMES
@@ -32,14 +34,32 @@ def above_pq(trace: Floats, pq_end: float) -> Floats:
     return trace - pq_level(trace, pq_end)
 
 
-def fit(trace: Floats, first: int, count: int, degree: int) -> Polynomial:
-    """The least-squares polynomial of a stretch, as a function of the frame."""
-    frames = np.arange(first, first + count)
-    return Polynomial(np.polyfit(frames, trace[frames], degree)[::-1])
+class Parabola(NamedTuple):
+    """a·x² + b·x + c, where x is the frame."""
+
+    a: float
+    b: float
+    c: float
+
+    def at(self, x: float) -> float:
+        return (self.a * x + self.b) * x + self.c
+
+    def slope(self, x: float) -> float:
+        return 2 * self.a * x + self.b
+
+    def vertex(self) -> float:
+        return -self.b / (2 * self.a)
 
 
-def vertex(parabola: Polynomial) -> float:
-    return float(-parabola.coef[1] / (2 * parabola.coef[2]))
+def fit(trace: Floats, first: int, count: int) -> Parabola:
+    """The least-squares parabola of a stretch."""
+    a, b, c = (_solver(count) @ trace[first : first + count]).tolist()
+    return Parabola(a, b - 2 * a * first, (a * first - b) * first + c)
+
+
+@cache
+def _solver(count: int) -> Floats:
+    return np.polyfit(np.arange(count), np.eye(count), 2)
 
 
 def slope_uv_s(trace: Floats, first: int, count: int) -> float:
