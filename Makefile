@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup demo test lint bench coverage mutants fit
+.PHONY: setup demo test test-long lint bench coverage mutants fit
 
 setup: $(READY)
 
@@ -15,7 +15,10 @@ demo: $(READY)
 	$(BIN)/ecgcart demo
 
 test: $(READY)
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal -m "not long"
+
+test-long: $(READY)
+	$(BIN)/pytest -n auto --dist worksteal -m long
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -55,6 +55,7 @@ def measured(epochs):
     return sum(epoch["qt_q4"] != MISSING for epoch in epochs)
 
 
+@pytest.mark.long
 @both_backends
 def test_a_full_exercise_test(prove, profile, backend):
     records = prove(exercise(), profile, backend)
@@ -84,6 +85,7 @@ def test_the_epoch_number_wraps(prove, profile, backend):
     assert numbers == [EPOCH_WRAP - 2, EPOCH_WRAP - 1, 0, 1, 2, 3, 4]
 
 
+@pytest.mark.long
 def test_the_longest_test_that_the_trend_holds(prove):
     """Its sums are the largest, and the clock comes full circle every 128 epochs."""
     hour = signals.exercise(rest_s=20, exercise_s=TREND_EPOCHS * 10 - 80, recovery_s=60)
@@ -92,12 +94,14 @@ def test_the_longest_test_that_the_trend_holds(prove):
     assert not records("Summary")[0]["overflowed"]
 
 
+@pytest.mark.long
 def test_a_test_that_outlasts_the_trend(prove):
     epoch = np.full((EPOCH_FRAMES, LANES), NO_SAMPLE, np.int32)
     records = prove(([epoch] * (TREND_EPOCHS + 3), {}), 0, "native")
     assert records("Summary")[0]["overflowed"]
 
 
+@pytest.mark.long
 @both_backends
 @pytest.mark.parametrize("arch", ["armv6m", "armv7emsp"])
 def test_the_builds_for_other_cores(prove, arch, profile, backend):

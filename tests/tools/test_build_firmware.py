@@ -7,6 +7,7 @@ from build_firmware import write_package
 from ecgcart import mpy
 
 
+@pytest.mark.long
 def test_mip_installs_a_package_that_imports(tmp_path):
     if reason := mpy.missing("cortex-m", "native"):
         pytest.skip(reason)

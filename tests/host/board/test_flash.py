@@ -41,6 +41,7 @@ def read(port, *paths):
         return [eval(it.run(f"print(open({path!r}, 'rb').read())")) for path in paths]
 
 
+@pytest.mark.long
 def test_a_pico_gets_its_own_build_and_keeps_every_main_py(flash):
     stale = {"lib/ecgcore/core.py": b"raise SystemExit", "lib/other.py": b"mine"}
     with board(f"rename({PICO!r}, mpy={ARMV6M})", MINE | stale) as port:

@@ -115,6 +115,7 @@ def test_speed_holds_the_board_back(header, monkeypatch):
     assert sum(naps_s) == pytest.approx((10 + 10) / 8, abs=0.1)  # the lead-in, and the test
 
 
+@pytest.mark.long
 def test_ctrl_c_ends_the_test_and_spares_the_emulator_until_the_verdict(emulator, tmp_path):
     """A terminal signals the whole process group. The status line tells when the test is on."""
     assert cli.main(["synth", str(tmp_path / "long"), "--exercise-s", "30"]) == 0
