@@ -32,9 +32,9 @@ def test_the_built_in_set_passes_and_still_holds_the_released_recordings(verify,
     }
     path = tmp_path / "released.json"
     path.write_text(json.dumps({"kind": "ecgcart verify baseline", "format": 1, "runs": runs}))
-    *checks, default, thesis = verify("--backends", "c", "--json", "--baseline", path).report[
-        "checks"
-    ]
+    report = verify("--backends", "c", "--json", "--baseline", path).report
+    *checks, default, thesis = report["checks"]
+    assert "the average beat of lead V3" in {it["what"] for it in report["saturations"]}
     assert [it for it in checks if not it["passed"]] == []
     checked = {(it["stage"], it["name"]) for it in checks if it["figures"].get("count")}
     assert checked >= {(budget.stage, budget.name) for budget in budgets.ALL}

@@ -211,7 +211,12 @@ class Scene:
             self._beat(replace(self._ectopic, spike_uv=2500))
 
     def huge(self) -> None:
-        """Beyond the range of the average beat."""
+        """T waves of up to 30 mV."""
         heart = self._heart
         for _ in range(6):
             self._beat(replace(heart, t_uv=heart.t_uv * self._dice.uniform(1, 60), t_width_ms=300))
+
+    def towering(self) -> None:
+        """Every R wave is beyond the range of the average beat."""
+        self._heart = replace(self._heart, r_uv=np.full(LANES, 9000))
+        self.steady()

@@ -26,6 +26,7 @@ SCENES: tuple[tuple[str, float, tuple[Passage, ...]], ...] = (
     ("I II V1 V5", 800, (S.strips,)),
     ("II", 700, (S.hasty, S.switching, S.standstill)),
     ("II V2", 900, (S.steady, S.intruders)),
+    ("V2 V3", 1000, (S.towering,)),
 )
 
 
