@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from ecgcart import mpy
+from ecgcart.mpy.toolchain import pico_missing
 
 
 def pytest_configure():
@@ -30,7 +31,7 @@ def need():
     """Skips, and says why, when a target or its backend is not set up."""
 
     def check(target, backend=None):
-        if reason := mpy.missing(target, backend):
+        if reason := pico_missing() if target == "pico" else mpy.missing(target, backend):
             pytest.skip(reason)
 
     return check

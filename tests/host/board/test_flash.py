@@ -128,6 +128,7 @@ def spoil_a_kernel(monkeypatch):
         (lambda _: None, 170, "ran out of heap"),
     ],
 )
+@pytest.mark.long
 def test_a_failed_check_leaves_main_py_alone(flash, monkeypatch, spoil, heap_kb, message):
     files = installed() | MINE | {"lib/ecgboard/app.mpy": b"older"}
     spoil(monkeypatch)

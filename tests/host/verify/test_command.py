@@ -24,6 +24,7 @@ def refused(run):
     return line
 
 
+@pytest.mark.long
 def test_the_built_in_set_passes_and_still_holds_the_released_recordings(verify, tmp_path):
     """The baseline has the release's recordings and none of their values, so all have moved."""
     runs = {
@@ -80,6 +81,7 @@ def test_every_backend_gives_the_same_bits(verify, resting):
     assert rows[-1][:2] == ["PASSED", "all"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("folder", ["ludb", "ptb"])
 def test_real_recordings_pass(verify, data, folder):
     run = verify(*sorted((data / folder).glob("*.hea"))[::4], "--backends", "c")
